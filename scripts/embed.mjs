@@ -1,0 +1,32 @@
+import { resolve } from 'node:path'
+import { build } from 'esbuild'
+
+export const EMBED = /\?embed$/
+
+/** Turns `file.css?embed` or `file.ts?embed` into the text that the page carries inline. */
+export async function embeddedText(id) {
+  const { outputFiles } = await build({
+    entryPoints: [id.replace(EMBED, '')],
+    bundle: true,
+    minify: true,
+    write: false,
+    format: 'iife',
+    target: ['chrome111', 'firefox120', 'safari16.4'],
+  })
+  return outputFiles[0].text.trim()
+}
+
+export const embedPlugin = {
+  name: 'embed',
+  setup(bundler) {
+    bundler.onResolve({ filter: EMBED }, ({ path, resolveDir }) => ({
+      path: path.slice(path.lastIndexOf('/') + 1),
+      namespace: 'embed',
+      pluginData: resolve(resolveDir, path),
+    }))
+    bundler.onLoad({ filter: EMBED, namespace: 'embed' }, async ({ pluginData }) => ({
+      contents: await embeddedText(pluginData),
+      loader: 'text',
+    }))
+  },
+}

@@ -1,0 +1,5 @@
+/** A stylesheet or browser script, bundled and minified into a string at build time. */
+declare module '*?embed' {
+  const text: string
+  export default text
+}

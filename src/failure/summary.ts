@@ -1,0 +1,15 @@
+import { Dumper } from '../report/dump.ts'
+import { DEFAULT_LIMITS } from '../report/limits.ts'
+import { preview } from '../report/plain.ts'
+import { isObject, textField } from '../report/reflect.ts'
+import { clip } from '../report/text.ts'
+
+/** Any thrown value in a few words, for where no report is made of it. Not masked. */
+export function summary(thrown: unknown): string {
+  const message = typeof thrown === 'string' ? thrown : textField(thrown, 'message')
+  if (message === undefined) {
+    return `${isObject(thrown) ? 'an object' : preview(new Dumper(DEFAULT_LIMITS).dump(thrown), 1000)} was thrown`
+  }
+  const name = textField(thrown, 'name')
+  return clip(name && name !== 'Error' ? `${clip(name, 100)}: ${message}` : message, 1000)
+}

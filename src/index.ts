@@ -1,0 +1,42 @@
+export type { Circumstances } from './failure/failure.ts'
+export type { PanelSource, SolutionProvider, WhoopsOptions } from './options.ts'
+export type { RegisterOptions, WarningListener } from './process/hooks/options.ts'
+export type { RenderOptions, Verbosity } from './render/context.ts'
+export { html } from './render/markup.ts'
+export type { FieldError, PublicError } from './render/public/public-error.ts'
+export type { Renderer } from './render/renderers.ts'
+export type { ErrorFields, Unwrapper } from './report/error-tree.ts'
+export type { Limits } from './report/limits.ts'
+export type { RequestInput, ResponseInput } from './report/request.ts'
+export type { Scrubber, ScrubOptions } from './report/secrets/policy.ts'
+export type {
+  Dump,
+  Entry,
+  ErrorNode,
+  Frame,
+  HookFailure,
+  Panel,
+  Report,
+  RequestInfo,
+  ResponseInfo,
+  Snippet,
+  Solution,
+  TimelineEvent,
+} from './report/types.ts'
+export type { FailureEvent } from './reporters/hook-failures.ts'
+export type { About, LogLevel, Reporter } from './reporters/reporter.ts'
+export type { Allow } from './respond/gate.ts'
+export {
+  type Handler,
+  type Incident,
+  jsonHandler,
+  markdownHandler,
+  type Outcome,
+  pageHandler,
+  textHandler,
+  when,
+} from './respond/handlers.ts'
+export { HttpError, type HttpErrorOptions, NotFoundError } from './respond/http-error.ts'
+export { isStaleHeader, type Reply } from './respond/reply.ts'
+export type { View, ViewData, Views } from './respond/views.ts'
+export { Whoops } from './whoops.ts'

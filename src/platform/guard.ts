@@ -1,0 +1,49 @@
+/** Calls code that a user wrote, so that nothing it does can break or stall the error path. */
+export interface Guard {
+  /** The hook's result, or undefined if it threw. */
+  sync<T>(hook: string, call: () => T): T | undefined
+  /** The hook's result, or undefined if it threw, rejected or missed the deadline. */
+  async<T>(hook: string, call: () => T | PromiseLike<T>): Promise<T | undefined>
+  fail(hook: string, error: unknown): void
+}
+
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
+
+export function withDeadline<T>(work: PromiseLike<T>, milliseconds: number): Promise<T> {
+  let timer: ReturnType<typeof setTimeout>
+  const deadline = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Error(`it did not finish within ${milliseconds} ms`)), milliseconds)
+  })
+  return Promise.race([work, deadline]).finally(() => clearTimeout(timer))
+}
+
+export function createGuard(milliseconds: number, fail: Guard['fail']): Guard {
+  return {
+    fail,
+    sync(hook, call) {
+      try {
+        const result = call()
+        // An async function where none is expected must not become an unhandled rejection.
+        if (result instanceof Promise) result.catch((error) => fail(hook, error))
+        return result
+      } catch (error) {
+        fail(hook, error)
+        return undefined
+      }
+    },
+    async async<T>(hook: string, call: () => T | PromiseLike<T>) {
+      try {
+        const result = call()
+        return (isThenable(result) ? await withDeadline(result, milliseconds) : result) as T
+      } catch (error) {
+        fail(hook, error)
+        return undefined
+      }
+    },
+  }
+}
+
+/** Names a hook in a failure: `handler "audit"`, or just `handler`. */
+export const hookName = (kind: string, name: string | undefined): string =>
+  name ? `${kind} "${name}"` : kind

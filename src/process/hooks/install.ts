@@ -1,0 +1,25 @@
+import type { Guard } from '../../platform/guard.ts'
+import type { Limits } from '../../report/limits.ts'
+import type { LogLevel, Origin } from '../../reporters/reporter.ts'
+import type { RegisterOptions, WarningListener } from './options.ts'
+
+/** What the process hooks need from a `Whoops` instance. */
+export interface HookHost {
+  debug: boolean
+  limits: Limits
+  /**
+   * Hands a failure to the reporters, unless it has just been reported. With `onTerminal`, it is also
+   * drawn on standard error, once: by the default reporter if that is in use, and otherwise directly.
+   */
+  report(thrown: unknown, how: { origin: Origin; level?: LogLevel; onTerminal: boolean }): Promise<void>
+  flush(): Promise<void>
+  /** Masks text, for when no report can be made. */
+  maskText(text: string): string
+  warningListeners(): readonly WarningListener[]
+  guard: Guard
+}
+
+/** Installs the crash and warning hooks. The returned function removes them. */
+export function installHooks(_host: HookHost, _options: RegisterOptions): () => void {
+  return () => {}
+}

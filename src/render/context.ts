@@ -1,0 +1,34 @@
+import type { Guard } from '../platform/guard.ts'
+import type { PageOptions } from './page/options.ts'
+import type { TerminalOptions } from './terminal/options.ts'
+
+export type Verbosity = 'basic' | 'verbose' | 'debug'
+
+/** Choices for one rendering. */
+export interface RenderOptions {
+  /** `basic`: message and place. `verbose`: with frames. `debug`: with code and variables. */
+  verbosity?: Verbosity
+  /** False leaves out every frame, the place too. */
+  trace?: boolean
+  /** For `ansi`: the width to fit. */
+  columns?: number
+  /** For `ansi`: false draws the same screen with no escape sequences. */
+  color?: boolean
+}
+
+/** All that a built-in renderer gets besides the report. */
+export interface RenderContext extends RenderOptions {
+  verbosity: Verbosity
+  trace: boolean
+  /** The instance's options. */
+  options: PageOptions & TerminalOptions
+  /** For calling the user's functions. */
+  guard: Guard
+  env(name: string): string | undefined
+}
+
+export interface Rendered {
+  body: string
+  /** What a reply with this body must carry, such as the page's content security policy. */
+  headers?: Record<string, string>
+}

@@ -1,0 +1,73 @@
+import { clip } from '../report/text.ts'
+import type { Entry, ErrorNode, Frame, Report } from '../report/types.ts'
+import { focusError, mainFrame } from '../report/walk.ts'
+
+/** Ever smaller versions of a report, for an output that came out over the reply limit. */
+export const SHRINK_STEPS = [
+  { text: 8000, rows: 30, frames: 30, members: 50 },
+  { text: 500, rows: 5, frames: 5, members: 10 },
+  { text: 200, rows: 0, frames: 1, members: 1 },
+]
+
+export function shrink(
+  report: Report,
+  { text, rows, frames, members }: (typeof SHRINK_STEPS)[number],
+): Report {
+  const focus = mainFrame(focusError(report.error))
+  const more = (already: number | undefined, list: unknown[], kept: number) =>
+    (already ?? 0) + Math.max(0, list.length - kept) || undefined
+
+  const flat = (entries: Entry[]): Entry[] =>
+    entries.slice(0, rows).map(({ name, value }) => ({
+      name,
+      value:
+        'entries' in value
+          ? { ...value, entries: [], omitted: more(value.omitted, value.entries, 0) }
+          : { ...value, value: clip(value.value, 200) },
+    }))
+
+  const frame = (original: Frame): Frame => {
+    const { snippet, compiled, variables, ...place } = original
+    if (original !== focus) return place
+    const omittedVariables = more(place.omittedVariables, variables ?? [], rows)
+    return { ...place, snippet, variables: variables && flat(variables), omittedVariables }
+  }
+
+  const error = ({ stack, ...node }: ErrorNode): ErrorNode => ({
+    ...node,
+    message: clip(node.message, text),
+    frames: node.frames.slice(0, frames).map(frame),
+    omittedFrames: more(node.omittedFrames, node.frames, frames),
+    properties: flat(node.properties),
+    omittedProperties: more(node.omittedProperties, node.properties, rows),
+    cause: node.cause && error(node.cause),
+    errors: node.errors?.slice(0, members).map(error),
+    omittedErrors: more(node.omittedErrors, node.errors ?? [], members),
+  })
+
+  const { request, response, ...rest } = report
+  const notice = 'Parts of this report are left out: whole, it is over the reply limit (`limits.reply`).'
+  return {
+    ...rest,
+    error: error(report.error),
+    request: request && {
+      method: request.method,
+      url: clip(request.url, text),
+      headers: {},
+      cookies: {},
+      query: {},
+    },
+    solutions: [
+      ...report.solutions.slice(0, rows),
+      { title: 'This report was shortened', description: notice },
+    ],
+    panels: report.panels.map((panel) => ({
+      ...panel,
+      entries: flat(panel.entries),
+      omitted: more(panel.omitted, panel.entries, rows),
+    })),
+    timeline: [],
+    omittedEvents: more(report.omittedEvents, report.timeline, 0),
+    context: flat(report.context),
+  }
+}

@@ -1,0 +1,7 @@
+import { anObject } from '../../platform/check.ts'
+
+export interface TerminalOptions {
+  terminal?: object
+}
+
+export const terminalOptions = { terminal: anObject }

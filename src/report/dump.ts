@@ -1,0 +1,145 @@
+import { objectLeaf, primitiveLeaf } from './dump-leaves.ts'
+import type { Limits } from './limits.ts'
+import { classNames, dataField, isObject, isProxy } from './reflect.ts'
+import { clip } from './text.ts'
+import type { Dump, DumpBranch, Entry } from './types.ts'
+
+type Listing = Pick<DumpBranch, 'entries' | 'omitted'>
+
+const NAME_LENGTH = 200
+/** What a string is cut to once the report's text budget is spent. */
+const SHORT_TEXT = 120
+const PLAIN_CLASSES = new Set(['Object', 'Array', 'Map', 'Set'])
+
+/**
+ * Turns values into bounded data, running no getter, `toJSON`, iterator or proxy trap of the user's.
+ * One dumper spends one budget of nodes and text. It does not mask.
+ */
+export class Dumper {
+  readonly limits: Limits
+  #nodes: number
+  #characters: number
+  readonly #ancestors: object[] = []
+
+  constructor(limits: Limits) {
+    this.limits = limits
+    this.#nodes = limits.nodes
+    this.#characters = 2 * (limits.message + limits.body) + 4 * limits.string
+  }
+
+  text(text: string, limit = this.limits.string): string {
+    const kept = clip(text, Math.min(limit, Math.max(this.#characters, SHORT_TEXT)))
+    this.#characters -= kept.length
+    return kept
+  }
+
+  dump(value: unknown, depth = this.limits.depth): Dump {
+    this.#nodes--
+    if (!isObject(value)) return primitiveLeaf(value, this)
+    if (isProxy(value)) return { type: 'opaque', value: 'Proxy' }
+    if (this.#ancestors.includes(value)) return { type: 'circular', value: '[circular]' }
+    try {
+      const classes = classNames(value)
+      return objectLeaf(value, classes, this) ?? this.#branch(value, classes, depth)
+    } catch {
+      return { type: 'opaque', value: '[unreadable]' }
+    }
+  }
+
+  /** An object's own enumerable properties, apart from those in `skip`. */
+  properties(owner: object, skip?: ReadonlySet<string>, depth = this.limits.depth): Listing {
+    if (isProxy(owner)) return { entries: [] }
+    this.#ancestors.push(owner)
+    try {
+      const keys = skip ? Object.keys(owner).filter((key) => !skip.has(key)) : Object.keys(owner)
+      return this.#list(keys.length, depth, (index) => this.#property(owner, keys[index] as string, depth))
+    } catch {
+      return { entries: [] }
+    } finally {
+      this.#ancestors.pop()
+    }
+  }
+
+  /** The rows of a table: a container's entries, or one row for any other value. */
+  table(value: unknown): Listing {
+    const dump = this.dump(value)
+    if (!('entries' in dump)) return { entries: [{ name: 'value', value: dump }] }
+    return dump.omitted ? { entries: dump.entries, omitted: dump.omitted } : { entries: dump.entries }
+  }
+
+  #branch(value: object, classes: string[], depth: number): DumpBranch {
+    const [type, listing] = this.#contents(value, classes, depth)
+    const className = classes[0]
+    if (!className || PLAIN_CLASSES.has(className)) return { type, ...listing }
+    return { type, className: clip(className, NAME_LENGTH), ...listing }
+  }
+
+  #contents(value: object, classes: string[], depth: number): [DumpBranch['type'], Listing] {
+    this.#ancestors.push(value)
+    try {
+      if (Array.isArray(value)) {
+        return ['array', this.#list(value.length, depth, (index) => this.#property(value, `${index}`, depth))]
+      }
+      if (classes.includes('Error')) return ['error', this.#error(value, depth)]
+      const collection = collectionOf(value, classes)
+      if (!collection) return ['object', this.properties(value, undefined, depth)]
+      const { type, size, pairs } = collection
+      const listing = this.#list(size, depth, (index) => {
+        const [key, item] = pairs.next().value as [unknown, unknown]
+        return { name: type === 'set' ? `${index}` : this.#keyName(key), value: this.dump(item, depth - 1) }
+      })
+      return [type, listing]
+    } finally {
+      this.#ancestors.pop()
+    }
+  }
+
+  #error(error: object, depth: number): Listing {
+    const listing = this.properties(error, ERROR_TEXT, depth)
+    const message = dataField(error, 'message')
+    if (typeof message === 'string') listing.entries.unshift({ name: 'message', value: this.dump(message) })
+    return listing
+  }
+
+  #list(size: number, depth: number, entryAt: (index: number) => Entry): Listing {
+    const entries: Entry[] = []
+    const wanted = depth > 0 ? Math.min(size, this.limits.entries) : 0
+    while (entries.length < wanted && this.#nodes > 0) entries.push(entryAt(entries.length))
+    return entries.length < size ? { entries, omitted: size - entries.length } : { entries }
+  }
+
+  #property(owner: object, key: string, depth: number): Entry {
+    const descriptor = Object.getOwnPropertyDescriptor(owner, key)
+    const name = this.text(key, NAME_LENGTH)
+    if (!descriptor || 'value' in descriptor) return { name, value: this.dump(descriptor?.value, depth - 1) }
+    this.#nodes--
+    return { name, value: { type: 'opaque', value: descriptor.get ? '[getter]' : '[setter]' } }
+  }
+
+  #keyName(key: unknown): string {
+    if (isObject(key)) return `[${clip(classNames(key)[0] ?? 'Object', NAME_LENGTH)}]`
+    return this.text(typeof key === 'string' ? key : primitiveLeaf(key, this).value, NAME_LENGTH)
+  }
+}
+
+const ERROR_TEXT = new Set(['message', 'stack'])
+
+/** Reads through the built-in prototypes, since a subclass may override `size` or `entries`. */
+function collectionOf(value: object, classes: string[]) {
+  try {
+    for (const Collection of [Map, Set]) {
+      if (!classes.includes(Collection.name)) continue
+      const size: number = Reflect.get(Collection.prototype, 'size', value)
+      const pairs: Iterator<unknown> = Reflect.apply(Collection.prototype.entries, value, [])
+      return { type: Collection === Map ? ('map' as const) : ('set' as const), size, pairs }
+    }
+    for (const name of ['Headers', 'URLSearchParams', 'FormData'] as const) {
+      if (!classes.includes(name)) continue
+      const all: unknown[] = [...Reflect.apply(globalThis[name].prototype.entries, value, [])]
+      return { type: 'map' as const, size: all.length, pairs: all.values() }
+    }
+  } catch {
+    // A class of the user's that only shares the name.
+  }
+  return undefined
+}

@@ -1,0 +1,65 @@
+// Looking at values that may fight back: getters that throw, revoked proxies, missing prototypes.
+import { builtin, orUndefined } from '../platform/host.ts'
+import { once } from '../platform/memo.ts'
+
+const nodeTypes = once(() => builtin('node:util')?.types)
+
+export const isObject = (value: unknown): value is object =>
+  (typeof value === 'object' && value !== null) || typeof value === 'function'
+
+/** False where the runtime cannot tell. */
+export const isProxy = (value: unknown): boolean => nodeTypes()?.isProxy(value) ?? false
+
+/** Reads a named field of an error. This runs its getter, as `DOMException` and others need. */
+export function field(value: unknown, key: PropertyKey): unknown {
+  if (!isObject(value)) return undefined
+  try {
+    return (value as Record<PropertyKey, unknown>)[key]
+  } catch {
+    return undefined
+  }
+}
+
+export function textField(value: unknown, key: string): string | undefined {
+  const text = field(value, key)
+  return typeof text === 'string' ? text : undefined
+}
+
+/** Reads a property, own or inherited, without running a getter or a proxy trap. */
+export function dataField(value: unknown, key: PropertyKey): unknown {
+  try {
+    for (let holder = value; isObject(holder) && !isProxy(holder); holder = Object.getPrototypeOf(holder)) {
+      const descriptor = Object.getOwnPropertyDescriptor(holder, key)
+      if (descriptor) return descriptor.value
+    }
+  } catch {}
+  return undefined
+}
+
+/** The names of a value's classes, its own first. They tell types apart across realms too. */
+export function classNames(value: object): string[] {
+  const names: string[] = []
+  try {
+    let holder = isProxy(value) ? null : Object.getPrototypeOf(value)
+    for (let level = 0; holder && level < 20 && !isProxy(holder); level++) {
+      const name = dataField(Object.getOwnPropertyDescriptor(holder, 'constructor')?.value, 'name')
+      if (typeof name === 'string' && name) names.push(name)
+      holder = Object.getPrototypeOf(holder)
+    }
+  } catch {}
+  return names
+}
+
+/** A real error, of this realm or another. */
+export function isError(value: unknown): value is Error {
+  if (!isObject(value)) return false
+  return (
+    nodeTypes()?.isNativeError(value) ||
+    (isProxy(value)
+      ? orUndefined(() => value instanceof Error) === true
+      : classNames(value).includes('Error'))
+  )
+}
+
+export const isArray = (value: unknown): value is unknown[] =>
+  orUndefined(() => Array.isArray(value)) === true

@@ -1,0 +1,129 @@
+// Secrets that text itself labels: `"password": "…"`, `?token=…`, `Authorization: …`, `apiKey = '…'`.
+import { decode } from '../text.ts'
+import { isSecretParameter } from './keys.ts'
+import { looksRandom, MASK, type Replace, replaceShapes } from './shapes.ts'
+
+const KEY = /(?<![\w%-])([\w%-]+)\]{0,2}(\\*["'`]\]?)?([ \t]{0,3}(?:=>|:|={1,3}|!==?)[ \t]{0,3})/g
+const FORM_PART = /(name="([^"\r\n]{1,100})"\r?\n(?:[^\r\n]{1,200}\r?\n){0,3}\r?\n)([^\r\n]+)/g
+const XML_ELEMENT = /(<([\w:-]{1,100})>)([^<\r\n]+)(?=<\/)/g
+
+const QUOTE = /\\*["'`]/y
+const PARAMETER = /[^\s&#"'`<>]*/y
+const WORD = /[^\s,;&"'`)}\]<>]*/y
+const REST_OF_LINE = /(?:[^\r\n"'\\]|(?<==)"[^"\r\n]*")*/y
+const CONTAINER = /\[[^\]\r\n]*\]?|\{[^}\r\n]*\}?/y
+/** In source: the rest of `secret = process.env.SECRET ?? '…'` or `secret: string = '…'`. */
+const CODE_BEFORE_LITERAL = /(?:[\w.?[\]]{1,80} (?:\?\?|\|\|)|string =) (?=["'`])/y
+
+const HEADER_NAME = /^(?:(?:proxy-)?authorization|(?:set-)?cookie|x-[\w-]+)$/i
+const NOT_A_SECRET =
+  /^(?:true|false|null|undefined|include|omit|same-origin|string|Bearer ?|\*+|\[masked\]?)?$/
+
+export interface TextRules {
+  isSecretKey(key: string): boolean
+  /** In source code a secret is a literal; `password = form.password` is just code. */
+  isCode: boolean
+  replace: Replace
+}
+
+const matchAt = (pattern: RegExp, text: string, index: number): string => {
+  pattern.lastIndex = index
+  return pattern.exec(text)?.[0] ?? ''
+}
+
+export function replaceAssignments(text: string, rules: TextRules, mayDecode = true): string {
+  const marked = rules.isCode ? text : replaceInMarkup(text, rules)
+  if (!/[:=]/.test(marked)) return marked
+  const keys = new RegExp(KEY)
+  let result = ''
+  let copied = 0
+  for (let match = keys.exec(marked); match; match = keys.exec(marked)) {
+    const span = secretSpan(marked, match, rules, mayDecode)
+    if (!span) continue
+    const [start, end] = span
+    const value = marked.slice(start, end)
+    keys.lastIndex = Math.max(end, keys.lastIndex)
+    if (NOT_A_SECRET.test(value) || (rules.isCode && value.includes('${'))) continue
+    result += marked.slice(copied, start) + rules.replace(value)
+    copied = end
+  }
+  return copied ? result + marked.slice(copied) : marked
+}
+
+function replaceInMarkup(text: string, { isSecretKey, replace }: TextRules): string {
+  const labelled = (whole: string, opening: string, key: string, value: string) =>
+    isSecretKey(key) ? opening + replace(value) : whole
+  const withoutParts = text.includes('name="') ? text.replace(FORM_PART, labelled) : text
+  return text.includes('</') ? withoutParts.replace(XML_ELEMENT, labelled) : withoutParts
+}
+
+function secretSpan(
+  text: string,
+  match: RegExpExecArray,
+  rules: TextRules,
+  mayDecode: boolean,
+): [number, number] | undefined {
+  const [whole, key = '', keyQuote, separator = ''] = match
+  const start = match.index + whole.length
+  const span = (pattern: RegExp): [number, number] => [start, start + matchAt(pattern, text, start).length]
+  const isSecret = rules.isSecretKey(key.slice(-200))
+
+  if (separator === '=' && !keyQuote && /[?&#]/.test(text.charAt(match.index - 1))) {
+    // Only the start is judged, or a long run of parameters with no `&` would be read once for each.
+    const sample = matchAt(PARAMETER, text.slice(start, start + 1024), 0)
+    const hides = isSecret || isSecretParameter(key, sample) || (mayDecode && hidesSecret(sample, rules))
+    if (sample) return hides ? span(PARAMETER) : undefined
+  }
+  if (!isSecret) return undefined
+
+  const literalStart = rules.isCode ? start + matchAt(CODE_BEFORE_LITERAL, text, start).length : start
+  const quote = matchAt(QUOTE, text, literalStart)
+  if (quote) {
+    const isTernary = rules.isCode && separator.startsWith(' :')
+    const endsString = !keyQuote && isInsideString(text, match.index, quote)
+    return isTernary || endsString ? undefined : quotedSpan(text, literalStart + quote.length, quote)
+  }
+  if (rules.isCode || text.startsWith(MASK, start)) return undefined
+  if (keyQuote) return span(/[[{]/.test(text.charAt(start)) ? CONTAINER : WORD)
+  if (separator === '=') return span(WORD)
+  if (HEADER_NAME.test(key)) return span(REST_OF_LINE)
+  // Prose has colons too: "Invalid token: expired".
+  const word = matchAt(WORD, text.slice(start, start + 256), 0)
+  const isPassword =
+    /pass/i.test(key) && !/^(?:required|invalid|missing|must|is|too|should|expected)$/i.test(word)
+  return isPassword || (word.length >= 6 && looksRandom(word)) ? span(WORD) : undefined
+}
+
+/** Whether a quote closes a string that the key is in, as in `'token: ' + token`. */
+function isInsideString(text: string, keyIndex: number, quote: string): boolean {
+  const before = text.slice(Math.max(0, keyIndex - 200), keyIndex)
+  return (
+    before
+      .slice(before.lastIndexOf('\n') + 1)
+      .replace(/(?<=\w)'(?=\w)/g, '')
+      .split(quote).length %
+      2 ===
+    0
+  )
+}
+
+/** Up to the closing quote, which in JSON inside JSON has backslashes of its own; or to the line's end. */
+function quotedSpan(text: string, start: number, quote: string): [number, number] {
+  const ownBackslashes = quote.length - 1
+  let backslashes = 0
+  for (let index = start; index < text.length; index++) {
+    const character = text[index]
+    if (character === '\n') return [start, index]
+    const closes = character === quote.at(-1) && backslashes % (2 * quote.length) === ownBackslashes
+    if (closes) return [start, index - ownBackslashes]
+    backslashes = character === '\\' ? backslashes + 1 : 0
+  }
+  return [start, text.length]
+}
+
+/** A parameter can hold a whole encoded URL or JSON document. */
+function hidesSecret(value: string, rules: TextRules): boolean {
+  if (!/%3[AD]/i.test(value)) return false
+  const decoded = decode(value)
+  return replaceShapes(replaceAssignments(decoded, rules, false), rules.replace) !== decoded
+}

@@ -1,0 +1,55 @@
+import { decode } from '../text.ts'
+
+const words = (list: string) => new Set(list.split(' '))
+
+/** Secret wherever they stand in a key. */
+const SECRET_WORDS = words(
+  'pass pwd pw passcode authorization credential credentials creds cookie cookies jwt bearer csrf xsrf otp ' +
+    'totp cvv cvc ssn dsn sid sessionid sessid phpsessid jsessionid mnemonic passwords secrets tokens',
+)
+/** Secret even when joined to what comes before, as in `PGPASSWORD`. */
+const SECRET_ENDING = /(?:password|passwd|passphrase|secret|token|(?:api|access|private|secret)keys?)$/
+/** Secret only at the end: `basicAuth` but not `authError`. */
+const SECRET_LAST_WORDS = words('auth session signature hmac salt pepper pin')
+const SECRET_PAIRS =
+  /(?:^| )(?:session id|auth (?:code|header|value|string)|(?:card|cc) (?:number|num|no)|credit card|(?:recovery|backup) codes?|api keys)$/
+
+/** A key with one of these is about a secret, and holds none: `tokenCount`, `hasPassword`. */
+const HARMLESS_LAST_WORDS = words(
+  'count length size type ttl expiry expires at name field policy limit enabled required path file dir ' +
+    'method mode provider strategy domain timeout usage used endpoint label error rate parser age',
+)
+const HARMLESS_FIRST_WORDS = words('max min has is num total prompt completion')
+/** What `xKey` most often means when it opens nothing. */
+const HARMLESS_KEY_KINDS = words(
+  'public publishable primary foreign sort cache partition idempotency object row map group unique index ' +
+    'translation i18n message storage routing lookup hot short ctrl shift alt meta websocket item field ' +
+    'property prop search filter query config column entry parent child event last next first by range',
+)
+
+/** Judges a key by its words: `apiKey`, `X-Auth-Token` and `db_pass`, but not `author`, `keyboard` or `PWD`. */
+export function isBuiltInSecretKey(key: string): boolean {
+  if (key === 'PWD' || /^access-control-/i.test(key)) return false
+  const parts = decode(key)
+    .replace(/([a-z])(?=[A-Z])|([A-Z])(?=[A-Z][a-z])/g, '$1$2 ')
+    .toLowerCase()
+    .split(/[^a-z\d]+/)
+    .map((word) => word.replace(/\d{1,3}$/, ''))
+    .filter(Boolean)
+  const last = parts.at(-1) ?? ''
+  if (parts.length > 1 && (HARMLESS_LAST_WORDS.has(last) || HARMLESS_FIRST_WORDS.has(parts[0] as string)))
+    return false
+  if (/^(?:url|uri)$/.test(last)) return parts.includes('secret') || parts.includes('webhook')
+  if (last === 'tokens' && /^(?:input|output|cached|reasoning)$/.test(parts.at(-2) ?? '')) return false
+  return (
+    parts.some((word) => SECRET_WORDS.has(word) || SECRET_ENDING.test(word)) ||
+    SECRET_LAST_WORDS.has(last) ||
+    SECRET_PAIRS.test(parts.join(' ')) ||
+    /(?:api|access|private|signing|encryption) key /.test(`${parts.join(' ')} `) ||
+    (last === 'key' && parts.length > 1 && !HARMLESS_KEY_KINDS.has(parts.at(-2) as string))
+  )
+}
+
+/** Short names that mean a credential in a URL and little elsewhere. A short `code` is a coupon or a country. */
+export const isSecretParameter = (name: string, value: string): boolean =>
+  /^(?:key|sig)$/i.test(name) || (/^(?:code|ticket)$/i.test(name) && value.length >= 16)

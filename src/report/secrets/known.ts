@@ -1,0 +1,110 @@
+import { orUndefined } from '../../platform/host.ts'
+import { decode } from '../text.ts'
+import { MASK } from './shapes.ts'
+
+const SHORTEST_SECRET = 8
+const SHORTEST_FRAGMENT = 4
+/** Bounds the cost of every later search. */
+const MOST_SECRETS = 600
+const LONGEST_FRAGMENT = 512
+
+/** V8 quotes ten characters on either side of a JSON error, which can be part of a secret. */
+const JSON_EXCERPT = /(?<=, (?:\.\.\.)?")[\s\S]{1,64}?(?="(?:\.\.\.)? is not valid JSON)/g
+
+/** Secret values, to be masked wherever they recur. */
+export class KnownSecrets {
+  readonly #values: Set<string>
+  #longestFirst: string[] | undefined
+
+  constructor(inherited?: KnownSecrets) {
+    this.#longestFirst = inherited ? inherited.#sorted() : []
+    this.#values = new Set(this.#longestFirst)
+  }
+
+  /** Remembers a value, in each spelling that it is likely to recur in. */
+  add(secret: string, shortest = SHORTEST_SECRET): void {
+    if (secret.length < shortest || this.#values.has(secret) || this.#values.size >= MOST_SECRETS) return
+    if (secret === MASK) return
+    this.#values.add(secret)
+    this.#longestFirst = undefined
+    if (/^[\w.-]*$/.test(secret)) return
+
+    const encoded = orUndefined(() => encodeURIComponent(secret)) ?? secret
+    const spellings = [
+      decode(secret),
+      encoded,
+      encoded.replaceAll('%20', '+'),
+      JSON.stringify(secret).slice(1, -1),
+    ]
+    const parts = [
+      ...secret.split(/\r?\n/, 100).filter((line) => !line.startsWith('-----')),
+      ...credentials(secret),
+    ]
+    for (const text of [...spellings, ...parts]) if (text.length >= shortest) this.#values.add(text)
+  }
+
+  /** Keeps every line break, so that masked source keeps its line numbers. */
+  replaceIn(text: string): string {
+    if (this.#values.size === 0) return text
+    let result = text
+    for (const secret of this.#sorted()) {
+      if (secret.length > result.length || !result.includes(secret)) continue
+      result = result.replaceAll(secret, secret.replace(/[^\n]+/g, MASK))
+    }
+    if (result.includes('…')) result = this.#replaceCutSecrets(result)
+    if (!result.includes(' is not valid JSON')) return result
+    return result.replace(JSON_EXCERPT, (excerpt) => (this.#overlaps(excerpt) ? MASK : excerpt))
+  }
+
+  #sorted(): string[] {
+    this.#longestFirst ??= [...this.#values].sort((a, b) => b.length - a.length)
+    return this.#longestFirst
+  }
+
+  /** A limit can cut through a secret, and leave its start before a `…` or its end after one. */
+  #replaceCutSecrets(text: string): string {
+    const pieces = text.split('…')
+    // Cuts are at the ends of a text, or of each line of a snippet.
+    const isCut = (gap: number) => gap < 40 || gap === pieces.length - 2
+    return pieces
+      .map((piece, index) => {
+        const tail = index < pieces.length - 1 && isCut(index) ? this.#fragmentLength(piece, 'start') : 0
+        const rest = tail ? piece.slice(0, -tail) + MASK : piece
+        const head = index > 0 && isCut(index - 1) ? this.#fragmentLength(rest, 'end') : 0
+        return head ? MASK + rest.slice(head) : rest
+      })
+      .join('…')
+  }
+
+  #fragmentLength(piece: string, part: 'start' | 'end'): number {
+    let longest = 0
+    if (piece.length < SHORTEST_FRAGMENT) return 0
+    for (const secret of this.#values) {
+      if (part === 'end') {
+        const at = secret.indexOf(piece.slice(0, SHORTEST_FRAGMENT))
+        if (at >= 0 && piece.startsWith(secret.slice(at))) longest = Math.max(longest, secret.length - at)
+        continue
+      }
+      const window = piece.slice(-Math.max(secret.length, LONGEST_FRAGMENT))
+      const opening = secret.slice(0, SHORTEST_FRAGMENT)
+      let at = window.indexOf(opening, window.length - secret.length)
+      for (let tries = 0; at >= 0 && tries < 16; tries++, at = window.indexOf(opening, at + 1)) {
+        if (secret.startsWith(window.slice(at))) longest = Math.max(longest, window.length - at)
+      }
+    }
+    return longest
+  }
+
+  #overlaps(excerpt: string): boolean {
+    const edges = [excerpt.slice(0, SHORTEST_FRAGMENT), excerpt.slice(-SHORTEST_FRAGMENT)]
+    return this.#sorted().some((secret) => edges.some((edge) => secret.includes(edge)))
+  }
+}
+
+/** The token in an `Authorization` value, and the password inside a Basic one. */
+function credentials(header: string): string[] {
+  const [, scheme, token] = /^(Bearer|Basic|Token|ApiKey) +(\S+)$/i.exec(header) ?? []
+  if (!token) return []
+  const pair = scheme?.toLowerCase() === 'basic' ? orUndefined(() => atob(token)) : undefined
+  return pair ? [token, pair.slice(pair.indexOf(':') + 1)] : [token]
+}

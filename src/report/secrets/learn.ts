@@ -1,0 +1,80 @@
+import { cookiePairs } from '../request.ts'
+import type { Dump, Entry, Report } from '../types.ts'
+import { allErrors } from '../walk.ts'
+import { isSecretParameter } from './keys.ts'
+import type { KnownSecrets } from './known.ts'
+import type { SecretPolicy } from './policy.ts'
+
+/**
+ * The key that an entry's value really stands under. Beside the plain case there are lists such as
+ * `rawHeaders`, pairs such as `['token', '…']`, and records such as `{ name: 'token', value: '…' }`.
+ */
+export function keyOf(entries: Entry[], index: number, parentKey: string | undefined): string {
+  const { name } = entries[index] as Entry
+  let label: Dump | undefined
+  if (name === 'value') {
+    label = entries.find((entry) => /^(?:name|key|field|path|param)$/.test(entry.name))?.value
+  } else if (index % 2 === 1 && name === `${index}`) {
+    const isPair = entries.length === 2 && /^\d+$/.test(parentKey ?? '')
+    if (isPair || /headers/i.test(parentKey ?? '')) label = entries[index - 1]?.value
+  }
+  return label?.type === 'string' ? label.value : name
+}
+
+/** Collects the secrets in an unmasked report, so that they are caught where no key gives them away. */
+export function learnSecrets(report: Report, policy: SecretPolicy, known: KnownSecrets): void {
+  function fromText(key: string | undefined, text: string): void {
+    if (key !== undefined && policy.isSecretKey(key)) {
+      if (/cookie$/i.test(key)) fromCookies(key, text)
+      else known.add(text)
+    } else if (key === undefined || !policy.isExempt(key)) {
+      policy.learnFrom(text, known)
+    }
+  }
+
+  function fromCookies(header: string, text: string): void {
+    for (const [name, value] of cookiePairs(text)) {
+      const isAttribute = /^set/i.test(header) && /^(?:path|domain|expires|max-age|samesite|)$/i.test(name)
+      if (!isAttribute && !policy.isExempt(name)) known.add(value)
+    }
+  }
+
+  function fromDump(key: string | undefined, dump: Dump | undefined): void {
+    if (!dump) return
+    if (!('entries' in dump)) {
+      if (dump.type === 'string' || dump.type === 'url' || dump.type === 'number') fromText(key, dump.value)
+    } else if (dump.type === 'array' && key !== undefined && policy.isSecretKey(key)) {
+      for (const item of dump.entries) fromDump(key, item.value)
+    } else {
+      fromEntries(dump.entries, key)
+    }
+  }
+
+  function fromEntries(entries: Entry[] | undefined, parentKey?: string): void {
+    entries?.forEach((entry, index) => {
+      fromDump(keyOf(entries, index, parentKey), entry.value)
+    })
+  }
+
+  function fromRecord(record: Record<string, string> | undefined): void {
+    for (const key in record) fromText(key, record[key] as string)
+  }
+
+  for (const message of [report.request, report.response]) fromRecord(message?.headers)
+  for (const [name, values] of Object.entries(report.request?.query ?? {})) {
+    for (const value of [values].flat()) {
+      if (isSecretParameter(name, value) && !policy.isExempt(name)) known.add(value)
+      else fromText(name, value)
+    }
+  }
+  fromRecord(report.request?.params)
+  for (const message of [report.request, report.response]) fromDump(undefined, message?.body)
+  for (const error of allErrors(report.error)) {
+    fromEntries(error.properties)
+    for (const frame of error.frames) fromEntries(frame.variables)
+  }
+  fromRecord(report.tags)
+  fromEntries(report.context)
+  for (const event of report.timeline) fromEntries(event.data)
+  for (const panel of report.panels) if (!panel.id) fromEntries(panel.entries)
+}

@@ -1,0 +1,99 @@
+import { aFunction, aName, aRegExp, either, listOf, shape } from '../../platform/check.ts'
+import { envNames, envVar } from '../../platform/host.ts'
+import { memoize } from '../../platform/memo.ts'
+import { replaceAssignments } from './assignments.ts'
+import { isBuiltInSecretKey } from './keys.ts'
+import { KnownSecrets } from './known.ts'
+import { MASK, type Replace, replaceKeyLines, replaceShapes } from './shapes.ts'
+
+export interface ScrubOptions {
+  /** More keys to mask. A string matches as a substring, in any case. */
+  keys?: (string | RegExp)[]
+  /** More shapes to mask, in any text. */
+  patterns?: RegExp[]
+  /** Exact values to mask wherever they occur. Unset ones are passed over. */
+  values?: (string | undefined)[]
+  /** Keys to leave alone. A string matches the whole key, in any case. */
+  except?: (string | RegExp)[]
+}
+
+/** Replaces the built-in masking. It gets every text of a report, with the key it stands under, if any. */
+export type Scrubber = (text: string, key: string | undefined) => string
+
+const keyList = listOf(either(aName, aRegExp))
+const aValue = {
+  accepts: 'a string',
+  test: (value: unknown) => value === undefined || typeof value === 'string',
+}
+
+export const scrubOption = either(
+  shape({ keys: keyList, patterns: listOf(aRegExp), values: listOf(aValue), except: keyList }),
+  aFunction,
+)
+
+const toMask: Replace = () => MASK
+
+/** What counts as a secret for one `Whoops` instance. It holds nothing from any request. */
+export class SecretPolicy {
+  readonly #options: ScrubOptions
+  readonly #patterns: RegExp[]
+  #environment: { signature: string; secrets: KnownSecrets } | undefined
+
+  constructor(options: ScrubOptions = {}) {
+    this.#options = options
+    this.#patterns = (options.patterns ?? []).map(
+      (pattern) => new RegExp(pattern.source, `${pattern.flags.replace(/[gy]/g, '')}g`),
+    )
+  }
+
+  readonly isExempt = memoize((key) =>
+    (this.#options.except ?? []).some((rule) =>
+      typeof rule === 'string' ? rule.toLowerCase() === key.toLowerCase() : key.search(rule) >= 0,
+    ),
+  )
+
+  readonly isSecretKey = memoize((key) => {
+    const added = (this.#options.keys ?? []).some((rule) =>
+      typeof rule === 'string' ? key.toLowerCase().includes(rule.toLowerCase()) : key.search(rule) >= 0,
+    )
+    return (added || isBuiltInSecretKey(key)) && !this.isExempt(key)
+  })
+
+  /** Masks what is secret by its look or its label. */
+  maskText(text: string, isCode = false, replace = toMask): string {
+    let result = replaceShapes(isCode ? replaceKeyLines(text, replace) : text, replace)
+    result = replaceAssignments(result, { isSecretKey: this.isSecretKey, isCode, replace })
+    for (const pattern of this.#patterns) {
+      result = result.replace(pattern, (secret) => secret.replace(/[^\n]+/g, replace))
+    }
+    return result
+  }
+
+  /** As `maskText`, for text that recurs from one report to the next. */
+  readonly maskRecurring = memoize((text) => this.maskText(text))
+
+  /** Adds the secrets in a text to `known`. */
+  learnFrom(text: string, known: KnownSecrets): void {
+    this.maskText(text, false, (secret) => {
+      known.add(secret)
+      return MASK
+    })
+  }
+
+  /** The secrets of the environment and the options. Unless `fresh`, an earlier reading will do. */
+  standingSecrets(fresh: boolean): KnownSecrets {
+    if (this.#environment && !fresh) return this.#environment.secrets
+    const variables = envNames().map((name) => [name, envVar(name) ?? ''] as const)
+    const signature = variables.join('\0')
+    if (this.#environment?.signature !== signature) {
+      const secrets = new KnownSecrets()
+      for (const value of this.#options.values ?? []) if (value) secrets.add(value, 1)
+      for (const [name, value] of variables) {
+        if (this.isSecretKey(name)) secrets.add(value)
+        if (!this.isExempt(name)) this.learnFrom(value, secrets)
+      }
+      this.#environment = { signature, secrets }
+    }
+    return this.#environment.secrets
+  }
+}

@@ -1,0 +1,193 @@
+/** Everything known about one failure, as plain JSON data that is already bounded and masked. */
+export interface Report {
+  version: 1
+  /** Unique to this failure. Visitors see it as their reference. */
+  id: string
+  /** Shared by repeats of one fault. */
+  fingerprint: string
+  /** ISO 8601. */
+  time: string
+  status: number
+  /** Such as `exception.TypeError` or `exception.HttpError.404`. */
+  category: string
+  /** The project's folder, against which outputs shorten paths. */
+  root?: string
+  error: ErrorNode
+  request?: RequestInfo
+  /** What the app had prepared to send. */
+  response?: ResponseInfo
+  solutions: Solution[]
+  panels: Panel[]
+  timeline: TimelineEvent[]
+  /** How many older events the timeline let go. */
+  omittedEvents?: number
+  tags: Record<string, string>
+  context: Entry[]
+  /** The user's hooks that broke while this failure was handled. */
+  failures: HookFailure[]
+}
+
+export interface ErrorNode {
+  name: string
+  message: string
+  code?: string
+  kind?: string
+  operation?: string
+  frames: Frame[]
+  omittedFrames?: number
+  /** The stack as the runtime wrote it. Only in a report with source. */
+  stack?: string
+  /** The error's own properties. */
+  properties: Entry[]
+  omittedProperties?: number
+  cause?: ErrorNode
+  /** The members of an `AggregateError` or a `SuppressedError`. */
+  errors?: ErrorNode[]
+  /** For a member of a `SuppressedError`: which of the two it is. */
+  role?: 'error' | 'suppressed'
+  /** Causes and members past the limit. Counting stops at 1,000 causes. */
+  omittedErrors?: number
+  /** Set when the chain loops: names the earlier error that this one leads back to. */
+  circular?: string
+  /** Why app frames of this error have no variables, and how to get them. */
+  variablesNote?: string
+}
+
+export interface Position {
+  /** A file-system path, or a runtime's own name such as `node:events`; never a `file:` URL. */
+  file?: string
+  /** From 1. */
+  line?: number
+  /** From 1, in UTF-16 code units. */
+  column?: number
+}
+
+/** One call on the stack. Its position is the one after source maps. */
+export interface Frame extends Position {
+  function?: string
+  origin: 'app' | 'package' | 'runtime'
+  package?: { name: string; version?: string }
+  /** The call was waiting at an `await`. */
+  async?: boolean
+  /** Folded recursion: the `frames` frames that start with this one occurred `times` times in a row. */
+  repeats?: { frames: number; times: number }
+  /** Where the code that really ran is, when a source map gave the position. */
+  compiled?: Position & { snippet?: Snippet }
+  /** The expression that failed, in the file's own lines and columns. `endColumn` is just past it. */
+  expression?: { line: number; column: number; endColumn: number }
+  snippet?: Snippet
+  variables?: Entry[]
+  omittedVariables?: number
+  comments?: { text: string; scope?: string }[]
+}
+
+export interface Snippet {
+  /** The number of the first line. */
+  start: number
+  /** A line that was too long has `…` where it was cut. */
+  lines: string[]
+  /** What is still open where the first line starts, so that it gets the right colours. */
+  opensIn?: 'comment' | 'template'
+  /** What to mark: a line number, and offsets from 0 into its text here. With no `to`, the token at `from`. */
+  mark?: { line: number; from: number; to?: number }
+}
+
+export interface Entry {
+  name: string
+  value: Dump
+}
+
+/** A value of any type, as bounded JSON data. */
+export type Dump = DumpLeaf | DumpBranch
+
+export interface DumpLeaf {
+  /** `opaque` is what is described but not looked into: a getter, a proxy, a promise, a socket. */
+  type:
+    | 'string'
+    | 'number'
+    | 'bigint'
+    | 'boolean'
+    | 'null'
+    | 'undefined'
+    | 'symbol'
+    | 'function'
+    | 'date'
+    | 'regexp'
+    | 'url'
+    | 'bytes'
+    | 'circular'
+    | 'opaque'
+    | 'masked'
+  /** Ready to show. A string is here as it is, without quotes. */
+  value: string
+}
+
+export interface DumpBranch {
+  type: 'object' | 'array' | 'map' | 'set' | 'error'
+  /** Left out for a plain object, array, map or set. */
+  className?: string
+  /** Items of arrays and sets are named by their index. */
+  entries: Entry[]
+  /** How many entries a limit cut. */
+  omitted?: number
+}
+
+export interface RequestInfo {
+  method: string
+  /** Absolute where the host is known, and otherwise a path. */
+  url: string
+  route?: string
+  id?: string
+  remoteAddress?: string
+  /** Names are in lower case. */
+  headers: Record<string, string>
+  cookies: Record<string, string>
+  query: Record<string, string | string[]>
+  params?: Record<string, string>
+  /** Parsed where possible, and otherwise the text. */
+  body?: Dump
+}
+
+export interface ResponseInfo {
+  status?: number
+  headers: Record<string, string>
+  body?: Dump
+  /** The headers had already gone out. */
+  started?: boolean
+}
+
+export interface Solution {
+  title: string
+  /** Plain text. Code goes between backticks. */
+  description: string
+  links?: { label: string; url: string }[]
+}
+
+export interface Panel {
+  /** Set on the built-in panels. */
+  id?: 'environment' | 'runtime'
+  title: string
+  entries: Entry[]
+  omitted?: number
+}
+
+export interface TimelineEvent {
+  type: 'console' | 'breadcrumb' | 'warning' | 'http'
+  /** Milliseconds since the request or job began. */
+  at: number
+  /** For an outgoing call: its method and URL. */
+  message: string
+  /** The console method, such as `log` or `error`. */
+  level?: string
+  /** An outgoing call's status, if an answer came. */
+  status?: number
+  /** Milliseconds. An outgoing call with none was still under way. */
+  duration?: number
+  data?: Entry[]
+}
+
+export interface HookFailure {
+  /** Such as `panel "Cart"`. */
+  hook: string
+  message: string
+}

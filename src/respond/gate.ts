@@ -1,0 +1,169 @@
+import { aFunction, aName, either, listOf, oneOf, shape, where } from '../platform/check.ts'
+import type { Guard } from '../platform/guard.ts'
+import { say } from '../platform/host.ts'
+import { once } from '../platform/memo.ts'
+import type { ClientRequest } from '../report/request.ts'
+import { oneLine } from '../report/text.ts'
+
+/** Who sees detail in debug mode, besides this machine. */
+export type Allow =
+  | {
+      /** Addresses and CIDR ranges. */
+      addresses?: string[]
+      /** Names that the app is reached by. A leading `*.` or `.` takes in every subdomain. */
+      hosts?: string[]
+    }
+  | ((request: ClientRequest) => boolean | Promise<boolean>)
+  | 'all'
+
+const IPV4 = /^(?:(?:25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)(?:\.(?!$)|$)){4}$/
+const isIpv6 = (text: string) => /^[\da-f:.]+$/i.test(text) && URL.canParse(`http://[${text}]`)
+const isAddress = (text: string) => IPV4.test(text) || isIpv6(text)
+
+const aRange = where('an address or a CIDR range such as "172.16.0.0/12"', (value) => {
+  const [, address = '', bits = '0'] =
+    (typeof value === 'string' && /^([^/]+)(?:\/(\d+))?$/.exec(value)) || []
+  return isAddress(address) && Number(bits) <= (IPV4.test(address) ? 32 : 128)
+})
+
+export const allowOption = either(
+  shape({ addresses: listOf(aRange), hosts: listOf(aName) }),
+  aFunction,
+  oneOf('all'),
+)
+
+const CLIENT_HEADERS = [
+  'x-forwarded-for',
+  'x-original-forwarded-for',
+  'x-real-ip',
+  'x-client-ip',
+  'x-cluster-client-ip',
+  'x-envoy-external-address',
+  'true-client-ip',
+  'cf-connecting-ip',
+  'fastly-client-ip',
+  'fly-client-ip',
+]
+
+const loadRanges = once(() => import('./address-ranges.ts'))
+
+/** A host or an address, without its port, brackets, quotes or zone. */
+function bare(text: string): string {
+  const value = text.trim().replace(/^"|"$/g, '').toLowerCase()
+  const host = /^\[([^\]]*)\](?::\d+)?$/.exec(value)?.[1] ?? /^([^:]*):\d+$/.exec(value)?.[1] ?? value
+  return host.replace(/(?<=:[\da-f]*)%\w+$|\.$/, '').replace(/^::ffff:(?=\d+\.)/, '')
+}
+
+const isLoopback = (address: string) =>
+  (address.startsWith('127.') && IPV4.test(address)) ||
+  /^(?:::|(?:0{1,4}:){7}0{0,3})1$|^::ffff:7f[\da-f]{2}:[\da-f]{1,4}$/.test(address)
+
+const isLocalName = (host: string) => /^(?:localhost|[\w.-]+\.(?:localhost|test))$/.test(host)
+
+const authorityOf = (url: string) => /^[a-z][\w+.-]*:\/\/([^/?#]*)/i.exec(url)?.[1]
+
+interface Refusal {
+  /** Each kind of refusal is explained once. */
+  kind: 'peer' | 'proxy' | 'host' | 'origin'
+  value: string
+}
+
+/** Decides which clients see detail, and tells a developer why they did not. */
+export class Gate {
+  readonly #allow: Allow | undefined
+  readonly #lists: Extract<Allow, { hosts?: unknown }>
+  readonly #mode: boolean | undefined
+  readonly #explained = new Set<string>()
+
+  /** `mode` is undefined when nothing says whether this is development or production. */
+  constructor(mode: boolean | undefined, allow: Allow | undefined) {
+    this.#mode = mode
+    this.#allow = allow
+    this.#lists = typeof allow === 'object' ? allow : {}
+  }
+
+  async admits(request: ClientRequest | undefined, guard: Guard): Promise<boolean> {
+    if (this.#mode === undefined) await this.#explainMode(request)
+    if (!this.#mode) return false
+    const allow = this.#allow
+    if (!request || allow === 'all') return true
+    const refusal = await this.#refusal(request)
+    if (!refusal) return true
+    if (typeof allow === 'function' && (await guard.async('allow predicate', () => allow(request))) === true)
+      return true
+    this.#explainRefusal(refusal)
+    return false
+  }
+
+  async #refusal({ headers, url, remoteAddress }: ClientRequest): Promise<Refusal | undefined> {
+    const peer = remoteAddress && bare(remoteAddress)
+    if (peer && !(await this.#trusts(peer))) return { kind: 'peer', value: peer }
+
+    const forwarded = (name: string) =>
+      [...(headers.forwarded ?? '').matchAll(new RegExp(`\\b${name}=([^;,]*)`, 'gi'))].map(
+        (match) => match[1] as string,
+      )
+    const listed = (name: string) => headers[name]?.split(',').filter((item) => item.trim()) ?? []
+    for (const client of [...CLIENT_HEADERS.flatMap(listed), ...forwarded('for')].map(bare)) {
+      if (!(await this.#trusts(client))) return { kind: 'proxy', value: client }
+    }
+
+    // Any other name could be an outsider's, pointed at this machine by DNS rebinding.
+    const host = headers.host ?? authorityOf(url)
+    for (const name of [host ?? [], listed('x-forwarded-host'), forwarded('host')].flat().map(bare)) {
+      if (!isAddress(name) && !this.#knowsHost(name)) return { kind: 'host', value: name }
+    }
+
+    if (headers.origin === undefined) return undefined
+    const origin = bare(authorityOf(headers.origin) ?? headers.origin)
+    const isLocal = this.#knowsHost(origin) || origin === bare(host ?? '') || (await this.#trusts(origin))
+    return isLocal ? undefined : { kind: 'origin', value: origin }
+  }
+
+  async #trusts(address: string): Promise<boolean> {
+    const { addresses } = this.#lists
+    return (
+      isLoopback(address) ||
+      (!!addresses && isAddress(address) && (await loadRanges()).inRanges(address, addresses))
+    )
+  }
+
+  #knowsHost(host: string): boolean {
+    const matches = (rule: string) => {
+      const name = bare(rule).replace(/^\*/, '')
+      return name.startsWith('.') ? host.endsWith(name) : host === name
+    }
+    return isLocalName(host) || (this.#lists.hosts?.some(matches) ?? false)
+  }
+
+  async #explainMode(request: ClientRequest | undefined): Promise<void> {
+    if (!request || this.#explained.has('mode')) return
+    const refusal = await this.#refusal(request)
+    const looksLocal =
+      !refusal || (refusal.kind === 'peer' && /^172\.(?:1[6-9]|2\d|3[01])\.\d+\.1$/.test(refusal.value))
+    if (!looksLocal) return
+    this.#sayOnce(
+      'mode',
+      'the public page was sent because no mode is set. For the debug page, set NODE_ENV=development or ' +
+        'APP_DEBUG=1, or pass { debug: true }. NODE_ENV=production silences this note.',
+    )
+  }
+
+  #explainRefusal({ kind, value }: Refusal): void {
+    const shown = oneLine(value.slice(0, 100))
+    const reason = {
+      peer: `the client ${shown} is not this machine (under Docker, that is your own browser)`,
+      proxy: `a forwarding header names the outside client ${shown}`,
+      host: `the host name ${shown} is not a local one`,
+      origin: `the request came from a page on ${shown}`,
+    }[kind]
+    const setting = `allow: { ${kind === 'peer' || kind === 'proxy' ? 'addresses' : 'hosts'}: ['${shown}'] }`
+    this.#sayOnce(kind, `the public page was sent because ${reason}. If you trust it, pass { ${setting} }.`)
+  }
+
+  #sayOnce(kind: string, message: string): void {
+    if (this.#explained.has(kind)) return
+    this.#explained.add(kind)
+    say(message)
+  }
+}

@@ -1,0 +1,114 @@
+import { aBoolean, aFunction, aName, assertOption, either, listOf, shape } from '../platform/check.ts'
+import type { Report } from '../report/types.ts'
+import { type Matcher, matches } from './matcher.ts'
+import type { Reply } from './reply.ts'
+
+/**
+ * A reply answers and ends the stack. Nothing goes on to the next handler. `'stop'` ends the stack, and
+ * `'quit'` then also flushes the reporters and ends the process.
+ */
+export type Outcome = Reply | Response | undefined | 'stop' | 'quit'
+
+// biome-ignore lint/suspicious/noConfusingVoidType: a handler with no return statement must be one too
+export type Handler = (incident: Incident) => Outcome | void | Promise<Outcome | void>
+
+/** One failure, as the handlers see it. */
+export interface Incident {
+  thrown: unknown
+  /** A handler's edits reach the handlers after it, but not the reporters. */
+  report: Report
+  /** Whether this client may see detail. */
+  debug: boolean
+  /** What the client asked for. */
+  format: string
+  /** The answer so far, if a handler has called `respond`. */
+  readonly reply: Reply | undefined
+  /** Answers, but lets the rest of the stack watch. The first answer stands. */
+  respond(reply: Reply): void
+  /** The built-in reply in a format: the detail if this client may see it, and otherwise the public one. */
+  replyAs(format: string, options?: { trace?: boolean }): Promise<Reply>
+}
+
+export interface BuiltInHandlerOptions {
+  /** Answer whatever `Accept` says. */
+  always?: boolean
+  /** False leaves out the frames. */
+  trace?: boolean
+}
+
+const builtIns = new WeakSet<Handler>()
+
+/** Built-in handlers edit nothing and guard their own hooks, so they need no copy and no deadline. */
+export const isBuiltIn = (handler: Handler): boolean => builtIns.has(handler)
+
+function builtInHandler(name: string, options: BuiltInHandlerOptions, formats: string[]): Handler {
+  assertOption(`${name}'s options`, options, shape({ always: aBoolean, trace: aBoolean }))
+  const handler: Handler = (incident) => {
+    const isWanted = formats.includes(incident.format)
+    if (incident.reply || !(isWanted || options.always)) return undefined
+    return incident.replyAs(isWanted ? incident.format : (formats[0] as string), options)
+  }
+  builtIns.add(handler)
+  return Object.defineProperty(handler, 'name', { value: name })
+}
+
+/** Answers a browser: with the debug page, or with the public page when detail is withheld. */
+export const pageHandler = (options: BuiltInHandlerOptions = {}): Handler =>
+  builtInHandler('pageHandler', options, ['html'])
+
+/**
+ * Answers with problem JSON.
+ * @example new Whoops({ handlers: [jsonHandler({ always: true, trace: false })] })
+ */
+export const jsonHandler = (options: BuiltInHandlerOptions = {}): Handler =>
+  builtInHandler('jsonHandler', options, ['json'])
+
+/** Answers with plain text. */
+export const textHandler = (options: BuiltInHandlerOptions = {}): Handler =>
+  builtInHandler('textHandler', options, ['text'])
+
+/** Answers with the report as Markdown. */
+export const markdownHandler = (options: BuiltInHandlerOptions = {}): Handler =>
+  builtInHandler('markdownHandler', options, ['markdown'])
+
+/** At the bottom of the stack, for the formats that the user's renderers add. */
+const rendererHandler: Handler = (incident) =>
+  incident.reply ? undefined : incident.replyAs(incident.format)
+builtIns.add(rendererHandler)
+
+export const defaultHandlers = (): Handler[] => [
+  rendererHandler,
+  textHandler(),
+  markdownHandler(),
+  jsonHandler(),
+  pageHandler(),
+]
+
+export interface HandlerCondition {
+  /** An error class, or a predicate on the thrown value. */
+  error?: Matcher
+  format?: string | string[]
+}
+
+const aCondition = either(aFunction, aName, shape({ error: aFunction, format: either(aName, listOf(aName)) }))
+
+/**
+ * Limits a handler to an error class, a predicate, a format, or both. Other failures go on down the
+ * stack, as do those for which the handler returns nothing.
+ * @example when(PaymentError, () => Response.redirect('https://shop.example/billing', 303))
+ */
+export function when(condition: Matcher | string | HandlerCondition, handler: Handler): Handler {
+  assertOption("when's condition", condition, aCondition)
+  assertOption("when's handler", handler, aFunction)
+  const { error, format }: HandlerCondition =
+    typeof condition === 'function'
+      ? { error: condition }
+      : typeof condition === 'string'
+        ? { format: condition }
+        : condition
+  const limited: Handler = (incident) => {
+    if (format && ![format].flat().includes(incident.format)) return undefined
+    return !error || matches(error, incident.thrown) ? handler(incident) : undefined
+  }
+  return Object.defineProperty(limited, 'name', { value: handler.name })
+}

@@ -1,0 +1,48 @@
+import { anInteger, assertOption } from '../platform/check.ts'
+import type { FieldError } from '../render/public/public-error.ts'
+import { statusTitle } from '../render/public/status-titles.ts'
+import type { HeadersInput } from '../report/request.ts'
+
+export interface HttpErrorOptions {
+  cause?: unknown
+  /** Sent with the reply, such as `Retry-After`. */
+  headers?: HeadersInput
+  /** What was wrong with the request. The list is public. */
+  errors?: FieldError[]
+}
+
+/** A brand that a second copy of this package recognises too. */
+export const HTTP_ERROR = Symbol.for('ts-whoops.HttpError')
+
+export const anErrorStatus = anInteger(400, 599)
+
+/**
+ * An error meant for the client: its status, message and headers go into the reply, in production too.
+ * @example throw new HttpError(429, 'Slow down a little', { headers: { 'Retry-After': '30' } })
+ */
+export class HttpError extends Error {
+  readonly status: number
+  declare readonly headers?: HeadersInput
+  declare readonly errors?: FieldError[]
+
+  constructor(status: number, publicMessage?: string, options: HttpErrorOptions = {}) {
+    assertOption("an HttpError's status", status, anErrorStatus)
+    super(publicMessage ?? statusTitle(status), 'cause' in options ? { cause: options.cause } : undefined)
+    this.status = status
+    // Bundlers rename classes, so these two do not rely on theirs.
+    const type: { name: string } = new.target
+    const name = type === HttpError ? 'HttpError' : type === NotFoundError ? 'NotFoundError' : type.name
+    Object.defineProperty(this, 'name', { value: name, writable: true, configurable: true })
+    if (options.headers) this.headers = options.headers
+    if (options.errors) this.errors = options.errors
+  }
+}
+
+Object.defineProperty(HttpError.prototype, HTTP_ERROR, { value: true })
+
+/** @example throw new NotFoundError('There is no such order') */
+export class NotFoundError extends HttpError {
+  constructor(publicMessage?: string, options?: HttpErrorOptions) {
+    super(404, publicMessage, options)
+  }
+}

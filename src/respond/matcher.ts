@@ -1,0 +1,48 @@
+import { aFunction, assertOption, type Check, listOf } from '../platform/check.ts'
+import { type Guard, hookName } from '../platform/guard.ts'
+
+// biome-ignore lint/suspicious/noExplicitAny: so that `(error) => error.code === 'X'` needs no cast
+type Thrown = any
+
+/** An error class, or a predicate on the thrown value. */
+export type Matcher<Extra extends unknown[] = []> =
+  (abstract new (...args: never[]) => unknown) | ((thrown: Thrown, ...extra: Extra) => unknown)
+
+export const rulesOf = (value: Check): Check =>
+  listOf({
+    accepts: `a pair of a class or predicate and ${value.accepts}`,
+    test: (pair) => Array.isArray(pair) && pair.length === 2,
+    inside(pair: unknown[], path) {
+      assertOption(`${path}[0]`, pair[0], { ...aFunction, accepts: 'an error class or a predicate' })
+      assertOption(`${path}[1]`, pair[1], value)
+    },
+  })
+
+export function matches<Extra extends unknown[]>(
+  matcher: Matcher<Extra>,
+  thrown: unknown,
+  ...extra: Extra
+): boolean {
+  const isClass =
+    matcher.prototype instanceof Error ||
+    Object.getOwnPropertyDescriptor(matcher, 'prototype')?.writable === false
+  if (isClass) return thrown instanceof matcher
+  const verdict = (matcher as (thrown: unknown, ...extra: Extra) => unknown)(thrown, ...extra)
+  if (verdict instanceof Promise) {
+    verdict.catch(() => {})
+    throw new TypeError('a predicate must not be async')
+  }
+  return Boolean(verdict)
+}
+
+export function firstMatch<Value, Extra extends unknown[]>(
+  option: string,
+  rules: readonly (readonly [Matcher<Extra>, Value])[] | undefined,
+  guard: Guard,
+  thrown: unknown,
+  ...extra: Extra
+): Value | undefined {
+  return rules?.find(([matcher]) =>
+    guard.sync(hookName(`${option} rule`, matcher.name), () => matches(matcher, thrown, ...extra)),
+  )?.[1]
+}

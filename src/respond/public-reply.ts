@@ -1,0 +1,113 @@
+import { type Guard, hookName } from '../platform/guard.ts'
+import { once } from '../platform/memo.ts'
+import { inertJson } from '../render/json.ts'
+import { publicJson, publicText } from '../render/public/problem.ts'
+import type { PublicError } from '../render/public/public-error.ts'
+import type { Wording } from '../render/public/wording.ts'
+import { field } from '../report/reflect.ts'
+import { checkedReply, isResponse, type Reply, responseToReply, textReply } from './reply.ts'
+import { fillViewFile, findViewFile } from './view-files.ts'
+import { type View, type ViewData, type ViewRequest, type Views, viewsFor } from './views.ts'
+
+/** Nothing private is in here, so nothing private can come out. */
+export interface PublicSetting {
+  error: PublicError
+  /** The error's own, already checked. */
+  headers: Reply['headers']
+  request: ViewRequest | undefined
+  views: Views | undefined
+  root: string | undefined
+  guard: Guard
+}
+
+const loadPage = once(() => import('../render/public/public-page.ts'))
+
+export const plainReply = ({ error, headers }: Pick<PublicSetting, 'error' | 'headers'>): Reply =>
+  textReply(error.status, 'text/plain', publicText(error), headers)
+
+export async function publicReply(format: string, setting: PublicSetting): Promise<Reply> {
+  if (format !== 'html' && format !== 'json') return plainReply(setting)
+  const { error, headers, views } = setting
+  const fromView = views && (await viewReply(format, views, setting))
+  if (fromView) return fromView
+  if (format === 'json')
+    return textReply(error.status, 'application/problem+json', publicJson(error), headers)
+  const { publicPage, PUBLIC_PAGE_POLICY } = await loadPage()
+  const page = publicPage(error, views && wording(views, setting))
+  return textReply(error.status, 'text/html', page, {
+    ...headers,
+    'content-security-policy': PUBLIC_PAGE_POLICY,
+  })
+}
+
+async function viewReply(
+  format: 'html' | 'json',
+  views: Views,
+  setting: PublicSetting,
+): Promise<Reply | undefined> {
+  const { error, guard, request, root } = setting
+  const candidates = viewsFor(views, error.status)
+  const data = (): ViewData =>
+    Object.assign({}, ...candidates.map(({ view }) => view.data).reverse(), structuredClone(error))
+
+  async function draw(key: string, template: View['html' | 'json']): Promise<unknown> {
+    if (typeof template === 'function') return template(data(), request)
+    if (!template && !views.folders) return undefined
+    const folders = views.folders ?? ['.']
+    const text = findViewFile(template ?? `${key}.${format}`, folders, root)
+    if (text === undefined && template) throw new Error(`there is no ${template} in ${folders.join(', ')}`)
+    return text && fillViewFile(text, data(), format)
+  }
+
+  for (const { key, view } of candidates) {
+    if (!view[format] && !views.folders) continue
+    const outcome = await guard.async(hookName(`${format} view`, key), async () => {
+      const result = await draw(key, view[format])
+      return result === undefined || result === null ? 'passed' : toReply(result, format, setting)
+    })
+    // A view that broke gives way to the built-in page, which cannot share its fault.
+    if (outcome !== 'passed') return outcome
+  }
+  return undefined
+}
+
+async function toReply(
+  result: unknown,
+  format: 'html' | 'json',
+  { error, headers }: PublicSetting,
+): Promise<Reply> {
+  const isReply = format === 'html' && field(result, 'body') !== undefined
+  if (isResponse(result) || isReply) {
+    const reply = isResponse(result) ? await responseToReply(result) : checkedReply(result)
+    // A route's action answers 200 unless told otherwise, but this is still a failure.
+    return {
+      ...reply,
+      status: reply.status === 200 ? error.status : reply.status,
+      headers: { ...headers, ...reply.headers },
+    }
+  }
+  if (format === 'html') {
+    const page = String(result)
+    if (page.startsWith('[object '))
+      throw new TypeError('it must return HTML as a string, a Response or a reply')
+    return textReply(error.status, 'text/html', page, headers)
+  }
+  const body = inertJson(typeof result === 'string' ? JSON.parse(result) : result)
+  return textReply(error.status, 'application/json', body, headers)
+}
+
+function wording(views: Views, { error, request, guard }: PublicSetting): Partial<Wording> {
+  const words: Partial<Wording> = {}
+  for (const { key, view } of viewsFor(views, error.status)) {
+    for (const name of ['title', 'heading', 'text', 'reference', 'lang'] as const) {
+      const word = view[name]
+      if (word === undefined || words[name] !== undefined) continue
+      const text =
+        typeof word === 'string'
+          ? word
+          : guard.sync(hookName(`${name} of view`, key), () => word({ ...error }, request))
+      if (typeof text === 'string') words[name] = text
+    }
+  }
+  return words
+}

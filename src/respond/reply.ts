@@ -1,0 +1,98 @@
+import { field, isObject } from '../report/reflect.ts'
+import { put } from '../report/text.ts'
+
+export interface Reply {
+  status: number
+  /** Names are in lower case. */
+  headers: Record<string, string | string[]>
+  body: string | Uint8Array
+}
+
+/** Headers that describe the body the app meant to send, or its framing. CORS, cookies and security stay. */
+const BODY_HEADER =
+  /^(?:content-(?!security-policy)[\w-]+|transfer-encoding|trailer|etag|last-modified|expires|age|accept-ranges|location|refresh|link|digest|repr-digest|(?:[\w-]+-)?cache-control|surrogate-control|x-accel-[\w-]+|x-sendfile)$/i
+
+/**
+ * Whether a header that was set before the failure must go. For adapters: remove these, then set the
+ * reply's own.
+ */
+export const isStaleHeader = (name: string): boolean => BODY_HEADER.test(name)
+
+const FRAMING =
+  /^(?:content-length|transfer-encoding|trailer|connection|keep-alive|proxy-connection|upgrade|te)$/
+const VALID_NAME = /^[\w!#$%&'*+.^`|~-]+$/
+const VALID_VALUE = /^[\t\x20-\x7e\xa0-\xff]{0,8192}$/
+
+/** Lower-cases names, and leaves out what would make a reply invalid. */
+export function sendableHeaders(given: unknown, keep = (_name: string) => true): Reply['headers'] {
+  const headers: Reply['headers'] = {}
+  if (!isObject(given)) return headers
+  try {
+    for (const [key, value] of Symbol.iterator in given ? (given as Headers) : Object.entries(given)) {
+      const name = key.toLowerCase()
+      if (!VALID_NAME.test(name) || FRAMING.test(name) || !keep(name)) continue
+      const values = [Object.hasOwn(headers, name) ? headers[name] : [], value]
+        .flat()
+        .filter(
+          (item) => (typeof item === 'string' || typeof item === 'number') && VALID_VALUE.test(String(item)),
+        )
+        .map(String)
+      if (values.length > 0) put(headers, name, values.length > 1 ? values : (values[0] as string))
+    }
+  } catch {
+    // Keep what could be read.
+  }
+  return headers
+}
+
+/** The headers that an error asks for. It has no say in the body, but a 416 names the range it lacks. */
+export const errorHeaders = (given: unknown): Reply['headers'] =>
+  sendableHeaders(given, (name) => !isStaleHeader(name) || /^(?:content-range|location|link)$/.test(name))
+
+export const SAFE_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' }
+
+export function textReply(
+  status: number,
+  mediaType: string,
+  body: string,
+  headers?: Reply['headers'],
+): Reply {
+  return {
+    status,
+    headers: { ...headers, 'content-type': `${mediaType}; charset=utf-8`, ...SAFE_HEADERS },
+    body,
+  }
+}
+
+/** Checks what a handler gave, and throws a message that says what is wrong with it. */
+export function checkedReply(given: unknown): Reply {
+  const status = field(given, 'status')
+  const body = field(given, 'body') ?? ''
+  if (typeof status !== 'number' || !Number.isInteger(status) || status < 200 || status > 599) {
+    throw new TypeError(
+      "it must return a reply with a status from 200 to 599, a Response, 'stop', 'quit' or nothing",
+    )
+  }
+  if (typeof body !== 'string' && !(body instanceof Uint8Array)) {
+    throw new TypeError("its reply's body must be a string or a Uint8Array")
+  }
+  const headers: Reply['headers'] = { ...SAFE_HEADERS, ...sendableHeaders(field(given, 'headers')) }
+  const hasBody = body.length > 0 && status !== 204 && status !== 205 && status !== 304
+  if (hasBody)
+    headers['content-type'] ??=
+      typeof body === 'string' ? 'text/plain; charset=utf-8' : 'application/octet-stream'
+  return { status, headers, body: hasBody ? body : '' }
+}
+
+export const isResponse = (value: unknown): value is Response =>
+  typeof field(value, 'arrayBuffer') === 'function'
+
+export async function responseToReply(response: Response): Promise<Reply> {
+  const isText = /^text\/|json|xml/.test(response.headers.get('content-type') ?? '')
+  const bytes = new Uint8Array(await response.arrayBuffer())
+  const isUtf8 =
+    !response.headers.has('content-encoding') &&
+    !/charset=(?!utf-8)/i.test(response.headers.get('content-type') ?? '')
+  const body = isText && isUtf8 ? new TextDecoder().decode(bytes) : bytes
+  return checkedReply({ status: response.status, headers: response.headers, body })
+}

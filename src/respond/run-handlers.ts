@@ -1,0 +1,61 @@
+import { type Guard, hookName, isThenable } from '../platform/guard.ts'
+import { type Handler, type Incident, isBuiltIn } from './handlers.ts'
+import { checkedReply, isResponse, type Reply, responseToReply } from './reply.ts'
+
+export interface StackResult {
+  reply: Reply | undefined
+  quit: boolean
+}
+
+export function newIncident({
+  thrown,
+  report,
+  debug,
+  format,
+  replyAs,
+}: Omit<Incident, 'reply' | 'respond'>): Incident {
+  const incident = {
+    thrown,
+    report,
+    debug,
+    format,
+    replyAs,
+    reply: undefined as Reply | undefined,
+    respond(reply: Reply) {
+      if (isResponse(reply))
+        throw new TypeError('respond() takes { status, headers, body }; a Response can be returned')
+      incident.reply ??= checkedReply(reply)
+    },
+  }
+  return incident
+}
+
+/** Runs the handlers, the last pushed first. One that breaks is passed over. */
+export async function runHandlers(
+  handlers: readonly Handler[],
+  incident: Incident,
+  guard: Guard,
+): Promise<StackResult> {
+  for (let index = handlers.length - 1; index >= 0; index--) {
+    const handler = handlers[index] as Handler
+    const pending = isBuiltIn(handler)
+      ? (handler(incident) as Promise<Reply> | undefined)
+      : guard.async(hookName('handler', handler.name), () => checkedOutcome(handler(incident)))
+    const outcome = pending && (await pending)
+    if (outcome === undefined) continue
+    return {
+      reply: incident.reply ?? (typeof outcome === 'string' ? undefined : outcome),
+      quit: outcome === 'quit',
+    }
+  }
+  return { reply: incident.reply, quit: false }
+}
+
+type Checked = Reply | 'stop' | 'quit' | undefined
+
+function checkedOutcome(outcome: unknown): Checked | Promise<Checked> {
+  if (isThenable(outcome)) return Promise.resolve(outcome).then(checkedOutcome)
+  if (outcome === undefined || outcome === null) return undefined
+  if (outcome === 'stop' || outcome === 'quit') return outcome
+  return isResponse(outcome) ? responseToReply(outcome) : checkedReply(outcome)
+}

@@ -1,0 +1,98 @@
+import {
+  aBoolean,
+  aFunction,
+  aName,
+  anObject,
+  aString,
+  assertOption,
+  type Check,
+  either,
+  isRecord,
+  listOf,
+  shape,
+  where,
+} from '../platform/check.ts'
+import type { PublicError } from '../render/public/public-error.ts'
+import type { Wording } from '../render/public/wording.ts'
+import type { Reply } from './reply.ts'
+
+/** What a view gets: the public fields, and your own `data`. */
+export type ViewData = PublicError & Record<string, unknown>
+
+/** What a view may know of the request, to choose a language or a layout. */
+export interface ViewRequest {
+  method: string
+  /** Without the query. */
+  path: string
+  /** The `Accept-Language` header. */
+  language?: string
+}
+
+type ViewFunction<Result> = (data: ViewData, request: ViewRequest | undefined) => Result | Promise<Result>
+
+/** Returns the page, or nothing to pass to the next view. */
+export type HtmlView = ViewFunction<string | Response | Reply | undefined | { toString(): string }>
+
+/** Returns the body, as a value or as JSON text, or nothing to pass to the next view. */
+export type JsonView = ViewFunction<unknown>
+
+type Word = string | ((error: PublicError, request: ViewRequest | undefined) => string | undefined)
+
+export interface View extends Partial<Record<keyof Wording, Word>> {
+  /** A function, or the name of a file. */
+  html?: HtmlView | string
+  json?: JsonView | string
+  data?: object
+  /** False shows this view in development too, in place of the debug page. */
+  debug?: boolean
+}
+
+/** Public pages, by status (`404`), by class (`'4xx'`) or as the `default`. A function or a file name is for HTML. */
+export type Views = {
+  [Key in number | '4xx' | '5xx' | 'default']?: View | HtmlView | string
+} & {
+  /** Where files are looked for, in order: named ones, and `404.html`, `4xx.html` or `default.html` unasked. */
+  folders?: string[]
+}
+
+const aTemplate = either(aFunction, aName)
+const aWord = either(aString, aFunction)
+const aView = either(
+  aTemplate,
+  shape({
+    html: aTemplate,
+    json: aTemplate,
+    data: anObject,
+    debug: aBoolean,
+    title: aWord,
+    heading: aWord,
+    text: aWord,
+    reference: aWord,
+    lang: aWord,
+  }),
+)
+const aViewKey = where('a status from 400 to 599, "4xx", "5xx", "default" or "folders"', (key) =>
+  /^(?:[45](?:\d\d|xx)|default|folders)$/.test(String(key)),
+)
+
+export const viewsOption: Check = {
+  accepts: 'an object of views by status',
+  test: isRecord,
+  inside(views: object, path) {
+    for (const [key, view] of Object.entries(views)) {
+      assertOption(`each key of ${path}`, key, aViewKey)
+      if (view !== undefined) assertOption(`${path}.${key}`, view, key === 'folders' ? listOf(aName) : aView)
+    }
+  },
+}
+
+/** The views that apply to a status, the most specific first. */
+export function viewsFor(views: Views, status: number): { key: string; view: View }[] {
+  return ([status, status < 500 ? '4xx' : '5xx', 'default'] as const).map((key) => {
+    const view = views[key] ?? {}
+    return { key: String(key), view: typeof view === 'object' ? view : { html: view } }
+  })
+}
+
+export const showsInDebug = (views: Views | undefined, status: number): boolean =>
+  !!views && viewsFor(views, status).find(({ view }) => view.debug !== undefined)?.view.debug === false
