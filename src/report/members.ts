@@ -1,0 +1,35 @@
+// What a dump leaves out and diagnosis needs: the names of methods. Kept beside the dump, never in a report.
+import { isProxy } from './reflect.ts'
+import type { Dump } from './types.ts'
+
+const MOST_PROTOTYPES = 20
+const MOST_OWN_NAMES = 500
+
+const kept = new WeakMap<Dump, { holder: object | null; own: string[] }>()
+
+/** Notes where a dumped instance or function has its members. The instance itself is not held. */
+export function keepMembers<T extends Dump>(dump: T, value: object): T {
+  if (dump.type === 'function') kept.set(dump, { holder: value, own: [] })
+  else if ('className' in dump || dump.type === 'opaque') {
+    const own = Object.getOwnPropertyNames(dump.type === 'array' ? [] : value)
+    if (own.length <= MOST_OWN_NAMES) kept.set(dump, { holder: Object.getPrototypeOf(value), own })
+  }
+  return dump
+}
+
+/** Every name that the dumped value answers to, where that is known. */
+export function keptMembers(dump: Dump): string[] | undefined {
+  const members = kept.get(dump)
+  const inherited = members && namesOn(members.holder)
+  return inherited && [...members.own, ...inherited]
+}
+
+/** The own and inherited names of an object. A proxy may answer to any name, so it has no list. */
+export function namesOn(first: object | null): string[] | undefined {
+  const names: string[] = []
+  for (let holder = first, level = 0; holder; holder = Object.getPrototypeOf(holder), level++) {
+    if (isProxy(holder) || level === MOST_PROTOTYPES) return undefined
+    names.push(...Object.getOwnPropertyNames(holder).slice(0, MOST_OWN_NAMES))
+  }
+  return names
+}
