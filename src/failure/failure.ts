@@ -164,8 +164,12 @@ export class Failure {
       this.#untold.push([hook, error])
       return
     }
-    const failure = { hook, message: this.masker.text(summary(error)) }
-    if (this.hookFailures.some((earlier) => earlier.hook === hook && earlier.message === failure.message))
+    const failure = this.masker.copy({ hook, message: summary(error) })
+    if (
+      this.hookFailures.some(
+        (earlier) => earlier.hook === failure.hook && earlier.message === failure.message,
+      )
+    )
       return
     this.hookFailures.push(failure)
     this.services.hookFailures.announce({ ...failure, error, id: this.#id })

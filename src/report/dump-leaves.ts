@@ -9,6 +9,16 @@ interface TextBudget {
 const HUGE_BIGINT = 10n ** 300n
 const PREVIEW_BYTES = 256
 const HEX_BYTES = 16
+const REGEXP_FLAGS = {
+  d: 'hasIndices',
+  g: 'global',
+  i: 'ignoreCase',
+  m: 'multiline',
+  s: 'dotAll',
+  u: 'unicode',
+  v: 'unicodeSets',
+  y: 'sticky',
+}
 
 /** Machinery: large, uninformative, and holding other people's requests. */
 const OPAQUE_CLASSES = new Set([
@@ -78,8 +88,10 @@ function builtinLabel(name: string, value: object): [DumpLeaf['type'], string] |
       return ['date', Number.isNaN(time) ? 'Invalid Date' : new Date(time).toISOString()]
     }
     case 'RegExp': {
-      const copy = new RegExp(get(RegExp.prototype, 'source') && (value as RegExp))
-      return ['regexp', String(copy)]
+      const flags = Object.entries(REGEXP_FLAGS).map(([flag, key]) =>
+        get(RegExp.prototype, key) ? flag : '',
+      )
+      return ['regexp', `/${get(RegExp.prototype, 'source')}/${flags.join('')}`]
     }
     case 'URL':
       return ['url', get(URL.prototype, 'href')]

@@ -8,6 +8,7 @@ const FORM_PART = /(name="([^"\r\n]{1,100})"\r?\n(?:[^\r\n]{1,200}\r?\n){0,3}\r?
 const XML_ELEMENT = /(<([\w:-]{1,100})>)([^<\r\n]+)(?=<\/)/g
 
 const QUOTE = /\\*["'`]/y
+const AFTER_STRING = / ?[+,)]|;?\r?\n/y
 const PARAMETER = /[^\s&#"'`<>]*/y
 const WORD = /[^\s,;&"'`)}\]<>]*/y
 const REST_OF_LINE = /(?:[^\r\n"'\\]|(?<==)"[^"\r\n]*")*/y
@@ -80,7 +81,10 @@ function secretSpan(
   const quote = matchAt(QUOTE, text, literalStart)
   if (quote) {
     const isTernary = rules.isCode && separator.startsWith(' :')
-    const endsString = !keyQuote && isInsideString(text, match.index, quote)
+    const endsString =
+      !keyQuote &&
+      matchAt(AFTER_STRING, text, literalStart + quote.length) &&
+      isInsideString(text, match.index, quote)
     return isTernary || endsString ? undefined : quotedSpan(text, literalStart + quote.length, quote)
   }
   if (rules.isCode || text.startsWith(MASK, start)) return undefined

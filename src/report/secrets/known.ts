@@ -29,18 +29,22 @@ export class KnownSecrets {
     this.#longestFirst = undefined
     if (/^[\w.-]*$/.test(secret)) return
 
-    const encoded = orUndefined(() => encodeURIComponent(secret)) ?? secret
-    const spellings = [
+    const [encoded, inUrl] = [encodeURIComponent, encodeURI].map(
+      (encode) => orUndefined(() => encode(secret)) ?? secret,
+    )
+    const inForm = new URLSearchParams({ s: secret }).toString().slice(2)
+    const lines = secret.split(/\r?\n/, 100).filter((line) => !line.startsWith('-----'))
+    for (const text of [
       decode(secret),
       encoded,
-      encoded.replaceAll('%20', '+'),
+      inUrl,
+      inForm,
       JSON.stringify(secret).slice(1, -1),
-    ]
-    const parts = [
-      ...secret.split(/\r?\n/, 100).filter((line) => !line.startsWith('-----')),
-      ...credentials(secret),
-    ]
-    for (const text of [...spellings, ...parts]) if (text.length >= shortest) this.#values.add(text)
+      ...lines,
+    ]) {
+      if (text && text.length >= shortest) this.#values.add(text)
+    }
+    for (const part of credentials(secret)) this.add(part)
   }
 
   /** Keeps every line break, so that masked source keeps its line numbers. */

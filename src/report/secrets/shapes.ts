@@ -61,7 +61,7 @@ export function replaceShapes(text: string, replace: Replace): string {
 
 /** A password may hold `@` or `/`, but an `@` in the path after the host is no part of it. */
 const urlPassword = (replace: Replace) => (_: string, prefix: string, rest: string) => {
-  const pathStart = rest.search(/@[^@/?]*[/?]/)
+  const pathStart = rest.search(/@(?:[\w-]+[.:][\w.:-]+[/?]|[\w-]+(?:\/(?:.*\/)?$|(?:\/.*)?\?\w+=))/)
   return pathStart < 0
     ? prefix + replace(rest)
     : prefix + replace(rest.slice(0, pathStart)) + rest.slice(pathStart)
