@@ -1,5 +1,6 @@
 import { objectLeaf, primitiveLeaf } from './dump-leaves.ts'
 import type { Limits } from './limits.ts'
+import { keepMembers } from './members.ts'
 import { classNames, dataField, isObject, isProxy } from './reflect.ts'
 import { clip } from './text.ts'
 import type { Dump, DumpBranch, Entry } from './types.ts'
@@ -40,7 +41,7 @@ export class Dumper {
     if (this.#ancestors.includes(value)) return { type: 'circular', value: '[circular]' }
     try {
       const classes = classNames(value)
-      return objectLeaf(value, classes, this) ?? this.#branch(value, classes, depth)
+      return keepMembers(objectLeaf(value, classes, this) ?? this.#branch(value, classes, depth), value)
     } catch {
       return { type: 'opaque', value: '[unreadable]' }
     }
