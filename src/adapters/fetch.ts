@@ -1,0 +1,36 @@
+import type { Whoops } from '../index.ts'
+import { aFunction, assertOption } from '../platform/check.ts'
+import { catching } from './shared/catching.ts'
+import { type AdapterOptions, setUp } from './shared/options.ts'
+import { keepBody } from './shared/web-body.ts'
+import { answerWeb, isResponse, webExchange } from './shared/web-exchange.ts'
+
+export type { AdapterOptions }
+
+/**
+ * Answers for a fetch handler when it throws or rejects. A thrown `Response` is sent as it is. Give the
+ * result to the runtime directly: its other arguments hold the peer's address and `waitUntil`.
+ * @example export default { fetch: wrap(whoops, async (request) => new Response(await page(request.url))) }
+ */
+export function wrap<Req extends { url: string } = Request, Rest extends unknown[] = [], Result = Response>(
+  whoops: Whoops,
+  handler: (request: Req, ...rest: Rest) => Result | Promise<Result>,
+  options: AdapterOptions = {},
+): (request: Req, ...rest: Rest) => Result | Response | Promise<Result | Response> {
+  const { takes } = setUp('wrap', whoops, options)
+  assertOption("wrap's second argument", handler, aFunction)
+  const { debug } = whoops
+
+  return function (this: unknown, request, ...rest) {
+    // A runtime's own Request type need not extend the one that Node declares.
+    const raw = request as unknown as Request
+    const recover = (thrown: unknown) => {
+      if (isResponse(thrown)) return thrown
+      const exchange = webExchange(raw, rest)
+      if (!takes(thrown, exchange.request)) throw thrown
+      return answerWeb(whoops, thrown, exchange)
+    }
+    if (debug) keepBody(raw)
+    return whoops.scope(() => catching(() => handler.call(this, request, ...rest), recover)) as Result
+  }
+}
