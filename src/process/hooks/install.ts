@@ -13,6 +13,8 @@ export interface HookHost {
    */
   report(thrown: unknown, how: { origin: Origin; level?: LogLevel; onTerminal: boolean }): Promise<void>
   flush(): Promise<void>
+  /** As the process exits: finishes, without waiting, the reports that are still on their way. */
+  hurry?(): void
   /** Masks text, for when no report can be made. */
   maskText(text: string): string
   warningListeners(): readonly WarningListener[]
