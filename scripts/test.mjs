@@ -2,7 +2,7 @@ import { buildPackage, install, installChromium, run } from './setup.mjs'
 
 install('.')
 buildPackage()
-install('test', 'examples')
+install('test', 'test/runtimes', 'examples')
 installChromium()
 run('npm', ['run', '--silent', 'lint'])
 run('npm', ['run', '--silent', 'typecheck'])

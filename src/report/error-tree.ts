@@ -63,7 +63,7 @@ export function readErrorTree(
     if (!isErrorLike) return node
 
     ancestors.push(inspected)
-    const cause = read('cause')
+    const cause = causeOf(read)
     if (cause !== undefined && cause !== null) {
       const child = visitChild(node, cause)
       if (child) node.cause = child
@@ -110,6 +110,14 @@ function unwrap(
     if (isObject(fields)) return { subject: thrown, read: (key) => field(fields, key) ?? field(thrown, key) }
   }
   return { subject: thrown, read: (key) => field(thrown, key) }
+}
+
+/** A hand-made h3 error keeps its options in `cause`, and the real cause inside those. */
+function causeOf(read: Read): unknown {
+  const cause = read('cause')
+  const isH3 =
+    read('name') === 'HTTPError' && typeof read('toJSON') === 'function' && read('unhandled') !== true
+  return isH3 && isObject(cause) && !isError(cause) ? field(cause, 'cause') : cause
 }
 
 interface Members {

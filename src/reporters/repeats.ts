@@ -23,7 +23,7 @@ export class Repeats {
     const time = Date.now()
     const last = this.#seen.get(thrown)
     if (last && time - last.time < SAME_FAILURE_MS) {
-      if (!request || request === last.request || (answers && !last.answered)) {
+      if (!request || request === last.request || (!last.answered && (answers || !last.request))) {
         last.request = request ?? last.request
         last.answered ||= answers
         return last.id

@@ -41,8 +41,8 @@ export function cleanEnv(extra = {}) {
 }
 
 /** Runs a real process to its end. */
-export function run(command, args, { cwd, env, input } = {}) {
-  const child = spawn(command, args, { cwd, env: cleanEnv(env), timeout: 55_000, killSignal: 'SIGKILL' })
+export function run(command, args, { cwd, env, input, timeout = 55_000 } = {}) {
+  const child = spawn(command, args, { cwd, env: cleanEnv(env), timeout, killSignal: 'SIGKILL' })
   const output = { stdout: '', stderr: '' }
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {

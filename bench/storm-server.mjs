@@ -1,0 +1,43 @@
+// The app that the storm hits: the default reporter, a reporter that never finishes, and snapshots.
+import { readdirSync } from 'node:fs'
+import express from 'express'
+import { Whoops } from 'ts-whoops'
+import { errorHandler } from 'ts-whoops/express'
+import { snapshotReporter } from 'ts-whoops/snapshots'
+
+const [dir] = process.argv.slice(2)
+let failed = 0
+let stalledOn = 0
+
+function stalled() {
+  stalledOn++
+  return new Promise(() => {})
+}
+
+const whoops = new Whoops().addReporter(stalled).addReporter(snapshotReporter({ dir })).register()
+
+/** Letters, so that each message is a fault of its own and not a repeat with another id. */
+const word = (number) => number.replace(/\d/g, (digit) => 'ghijklmnop'[digit])
+
+const app = express()
+app.get('/fail/:number', async (request) => {
+  const { number } = request.params
+  await new Promise(setImmediate)
+  failed++
+  const cause = new RangeError('There is no such row')
+  throw Object.assign(new Error(`Request ${number} failed in ${word(number)}`, { cause }), {
+    status: 503,
+    expose: true,
+  })
+})
+app.use(errorHandler(whoops))
+
+const server = app.listen(0, '127.0.0.1', 1024, () => process.send(server.address().port))
+
+process.on('message', async (command) => {
+  if (command === 'flush') await whoops.flush()
+  globalThis.gc()
+  const { heapUsed, rss } = process.memoryUsage()
+  process.send({ failed, stalledOn, heapUsed, rss, descriptors: readdirSync('/dev/fd').length })
+})
+process.on('disconnect', () => process.exit())
