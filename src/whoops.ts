@@ -180,8 +180,7 @@ export class Whoops {
     this.unregister()
     const pipeline = this.#pipeline
     const { debug, limits, timeline, variables } = pipeline.services
-    timeline.start()
-    variables?.start()
+    // First, so that the instance of `--import` has stepped aside before this one patches anything.
     this.#removeHooks = installHooks(
       {
         debug,
@@ -189,21 +188,24 @@ export class Whoops {
         guard: pipeline.guard,
         report: async (thrown, reporting) => void (await pipeline.report(thrown, {}, reporting)),
         flush: () => pipeline.flush(),
+        hurry: () => pipeline.hurry(),
         maskText: (text) => pipeline.maskText(text),
         warningListeners: () => [...this.#warningListeners],
       },
       options,
     )
+    timeline.start()
+    variables?.start()
     return this
   }
 
   /** Undoes `register()`. */
   unregister(): this {
     if (!this.#removeHooks) return this
-    this.#removeHooks()
-    this.#removeHooks = undefined
     this.#pipeline.services.variables?.stop()
     this.#pipeline.services.timeline.stop()
+    this.#removeHooks()
+    this.#removeHooks = undefined
     return this
   }
 }

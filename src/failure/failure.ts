@@ -140,6 +140,12 @@ export class Failure {
     return report
   }
 
+  /** A report for which there is no time to read source maps. */
+  reportNow(): Report {
+    this.draft.fingerprint ||= fingerprint(this.draft.error, this.draft.root)
+    return this.report()
+  }
+
   async withSource(): Promise<Report> {
     this.#detailed ??= loadDetail()
       .then(({ addDetail }) => addDetail(this))

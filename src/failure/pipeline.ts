@@ -3,6 +3,7 @@ import { readOptions } from '../options.ts'
 import { createGuard, type Guard } from '../platform/guard.ts'
 import { hostProcess, orUndefined, say } from '../platform/host.ts'
 import { allowance } from '../platform/memo.ts'
+import { plainText } from '../process/hooks/plain-text.ts'
 import { Timeline } from '../process/timeline/timeline.ts'
 import { Variables } from '../process/variables/load.ts'
 import type { RenderOptions } from '../render/context.ts'
@@ -34,6 +35,8 @@ export interface Reporting {
   level?: LogLevel
   /** Draw it on standard error even when the default reporter is not in use. */
   onTerminal?: boolean
+  /** It has been printed already, by a worker or by Node: it is for the other reporters alone. */
+  isPrinted?: boolean
 }
 
 /** In a production storm, only so many failures a second look for changes to files and the environment. */
@@ -51,6 +54,9 @@ export class Pipeline {
   readonly #gate: Gate
   readonly #repeats = new Repeats()
   readonly #console: Reporter
+  /** For each failure still on its way from a process hook: what can be done for it without waiting. */
+  readonly #shortcuts = new Set<() => void>()
+  #isExiting = false
 
   constructor(options: WhoopsOptions) {
     const settings = readOptions(options)
@@ -115,6 +121,13 @@ export class Pipeline {
     return this.dispatcher.flush(this.guard)
   }
 
+  /** As the process exits: tells the reporters and the terminal, at once, what they would never hear. */
+  hurry(): void {
+    this.#isExiting = true
+    for (const shortcut of this.#shortcuts) orUndefined(shortcut)
+    this.#shortcuts.clear()
+  }
+
   /** For text that belongs to no report. */
   maskText(text: string): string {
     const { secrets } = this.services
@@ -130,8 +143,12 @@ export class Pipeline {
       id,
     )
     const failure = new Failure(this.services, earlierId ?? id, thrown, circumstances)
-    const begun = failure.prepare(this.services.debug).then((report) => {
-      this.#tell(failure, report, reporting, earlierId !== undefined)
+    const tell = (report: Report) => this.#tell(failure, report, reporting, earlierId !== undefined)
+    const shortcut = () => tell(failure.reportNow())
+    if (reporting.origin !== 'handle') this.#shortcuts.add(shortcut)
+    const prepared = failure.prepare(this.services.debug).finally(() => this.#shortcuts.delete(shortcut))
+    const begun = prepared.then((report) => {
+      tell(report)
       return { failure, report }
     })
     this.dispatcher.track(begun)
@@ -141,7 +158,7 @@ export class Pipeline {
   #tell(
     failure: Failure,
     report: Report,
-    { origin, level: usual, onTerminal }: Reporting,
+    { origin, level: usual, onTerminal, isPrinted }: Reporting,
     isRepeat: boolean,
   ): void {
     const { thrown, guard } = failure
@@ -151,16 +168,25 @@ export class Pipeline {
     const level = ruled === undefined || ruled === 'ignore' ? fallback : ruled
     const about: About = { thrown, level, origin, withSource: () => failure.withSource() }
     const isSent = !isRepeat && ruled !== 'ignore'
-    if (isSent) this.dispatcher.send(report, () => failure.report(), about, guard)
+    const isFromHook = origin !== 'handle' && origin !== 'report'
+    const except = isFromHook ? this.#console : undefined
+    if (isSent) this.dispatcher.send(report, () => failure.report(), about, guard, except)
+    if (!isFromHook || isPrinted) return
     // A process must not die in silence, whatever the reporters and the levels are.
-    const isDrawn = !options.reporters && ruled !== 'ignore'
-    if (onTerminal && !isDrawn)
-      this.dispatcher.track(guard.async('terminal', () => this.#draw(report, about)))
+    const isDrawn = !options.reporters && ruled !== 'ignore' ? !isRepeat : onTerminal
+    if (isDrawn) this.dispatcher.track(this.#draw(report, about, guard))
   }
 
-  async #draw(report: Report, about: About): Promise<void> {
-    await this.#console(report, about)
-    await this.#console.flush?.()
+  async #draw(report: Report, about: About, guard: Guard): Promise<void> {
+    const drawPlainly = () => console.error('%s', plainText(report.error))
+    if (this.#isExiting) return drawPlainly()
+    this.#shortcuts.add(drawPlainly)
+    await guard.async('terminal', async () => {
+      await this.#console(report, about)
+      this.#shortcuts.delete(drawPlainly)
+      await this.#console.flush?.()
+    })
+    if (this.#shortcuts.delete(drawPlainly)) drawPlainly()
   }
 
   #lastResort(id: string, thrown: unknown, problem: unknown): void {

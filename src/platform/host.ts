@@ -12,6 +12,7 @@ interface Builtins {
   'node:stream': typeof import('node:stream')
   'node:url': typeof import('node:url')
   'node:util': typeof import('node:util')
+  'node:vm': typeof import('node:vm')
   'node:worker_threads': typeof import('node:worker_threads')
 }
 

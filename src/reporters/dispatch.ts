@@ -31,8 +31,9 @@ export class Dispatcher {
   }
 
   /** Reporters that might edit the report get one from `copy`. */
-  send(report: Report, copy: () => Report, about: About, guard: Guard): void {
+  send(report: Report, copy: () => Report, about: About, guard: Guard, except?: Reporter): void {
     for (const lane of this.#lanes) {
+      if (lane.reporter === except) continue
       if (lane.pending >= this.#limits.pendingReports) {
         if (lane.dropped++ === 0)
           this.track(new Promise((done) => setTimeout(done, 1000)).then(() => sayDropped(lane)))
