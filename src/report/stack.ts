@@ -1,3 +1,7 @@
+import { field, isArray, textField } from './reflect.ts'
+import { foldCalls, frameFrom } from './stack-fold.ts'
+import { lineEnd, readHeader } from './stack-header.ts'
+import { type Call, callFrom, readStackLine } from './stack-line.ts'
 import type { Frame } from './types.ts'
 
 export interface StackInput {
@@ -8,18 +12,94 @@ export interface StackInput {
   ownFrames: unknown
 }
 
-/** An error's frames, at most `limit`, with recursion folded. Source maps and `origin` come later. */
-export function readFrames({ stack = '' }: StackInput, limit: number): { frames: Frame[]; omitted: number } {
-  const frames = [
-    ...stack.slice(0, 20_000).matchAll(/^ +at (?:(.*?) \()?(?:file:\/\/)?(.*):(\d+):(\d+)\)?$/gm),
-  ].map(
-    ([, name, file, line, column]): Frame => ({
-      ...(name && { function: name }),
-      file: file as string,
-      line: Number(line),
-      column: Number(column),
-      origin: 'runtime',
-    }),
-  )
-  return { frames: frames.slice(0, limit), omitted: Math.max(0, frames.length - limit) }
+interface Calls {
+  calls: Call[]
+  /** How many more there were, past what is worth reading. */
+  unread: number
+}
+
+/** Enough for a whole stack overflow. */
+const MOST_LINES = 20_000
+const MOST_OWN_FRAMES = 2000
+/** Opens another error's stack, which some libraries append to their own. */
+const APPENDED_STACK =
+  /^\W*(?:caused? ?by\b|cause\W|from previous\b)|(?:Error|Exception)(?: \[\w+\])?(?::|$)/i
+
+/**
+ * The frames of a stack from Node, Deno, Bun or workerd, as the runtime wrote them: it reads no file and
+ * applies no source map. Pass the error itself where you can, so that its message is never taken for frames.
+ * @example
+ * const [top] = parseStack(error) // { function: 'load', file: '/app/db.js', line: 4, column: 9, origin: 'app' }
+ */
+export function parseStack(stackOrError: unknown): Frame[] {
+  const stack = typeof stackOrError === 'string' ? stackOrError : textField(stackOrError, 'stack')
+  return stackCalls(stack ?? '', textField(stackOrError, 'message')).calls.map(frameFrom)
+}
+
+/** An error's frames, at most `limit`, with recursion folded. Source maps and the final `origin` come later. */
+export function readFrames(
+  { stack = '', message, ownFrames }: StackInput,
+  limit: number,
+): { frames: Frame[]; omitted: number } {
+  const { calls, unread } = ownCalls(ownFrames) ?? stackCalls(stack, message)
+  const { frames, omitted } = foldCalls(calls, limit)
+  return { frames, omitted: omitted + unread }
+}
+
+function ownCalls(list: unknown): Calls | undefined {
+  const length = isArray(list) && field(list, 'length')
+  if (typeof length !== 'number') return undefined
+  const calls: Call[] = []
+  for (let index = 0; index < Math.min(length, MOST_OWN_FRAMES); index++) {
+    const part = field.bind(undefined, field(list, index))
+    const call = callFrom(part('function'), part('file'), part('line'), part('column'))
+    if (call.file || call.function) calls.push(call)
+  }
+  const unread = Number.isSafeInteger(length) ? Math.max(0, length - MOST_OWN_FRAMES) : 0
+  return calls.length > 0 ? { calls, unread } : undefined
+}
+
+function stackCalls(stack: string, message: string | undefined): Calls {
+  const header = readHeader(stack, message)
+  let { isWhole } = header
+  let calls: Call[] = []
+  let isInterrupted = false
+  let from = header.end
+  for (let count = 0; from < stack.length && count < MOST_LINES; count++) {
+    const end = lineEnd(stack, from)
+    const line = stack.slice(from, end)
+    const call = line ? readStackLine(line) : null
+    from = end + 1
+    if (call) {
+      // Where the message's end is unknown, frames with more text below them were part of it.
+      if (isInterrupted) calls = []
+      isInterrupted = false
+      calls.push(call)
+    } else if (/^\S/.test(line)) {
+      if (calls.length > 0 && APPENDED_STACK.test(line.slice(0, 200).trimEnd())) from = stack.length
+      else if (calls.length > 0) isInterrupted = !isWhole
+      else {
+        isWhole &&= message === undefined
+        from = nextFrameLine(stack, end)
+      }
+    }
+  }
+  const { place } = header
+  if (place?.file && (place.file !== calls[0]?.file || place.line !== calls[0].line)) calls.unshift(place)
+  return { calls, unread: countFrameLines(stack, from) }
+}
+
+function nextFrameLine(stack: string, from: number): number {
+  const frameLine = /\n[ \t]*at /g
+  frameLine.lastIndex = from
+  return (frameLine.exec(stack)?.index ?? stack.length) + 1
+}
+
+function countFrameLines(stack: string, from: number): number {
+  let count = 0
+  for (let at = from - 1; at < stack.length - 1; count++) {
+    at = stack.indexOf('\n    at ', at) + 1
+    if (at === 0) break
+  }
+  return count
 }

@@ -11,6 +11,8 @@ export interface SourceOptions {
   sourceLoader?: (file: string) => string | undefined | Promise<string | undefined>
 }
 
+export const DEFAULT_CONTEXT_LINES = 7
+
 export const sourceOptions = {
   root: aName,
   appPaths: listOf(either(aName, aRegExp)),

@@ -1,57 +1,50 @@
 import type { Guard } from '../platform/guard.ts'
-import { builtin, orUndefined, workingDirectory } from '../platform/host.ts'
 import type { Limits } from '../report/limits.ts'
-import type { ErrorNode, Position } from '../report/types.ts'
-import type { SourceOptions } from './options.ts'
+import { originOf, pathOf } from '../report/stack-line.ts'
+import { FileCache } from './file-cache.ts'
+import { DEFAULT_CONTEXT_LINES, type SourceOptions } from './options.ts'
+import { Project } from './project.ts'
+import { type Shared, SourceReader } from './reader.ts'
 
-/** One report's view of the project's files. No method throws or rejects. */
-export interface SourceReader {
-  /** In place: applies source maps to every frame, and sets `origin`, `package` and `compiled`. */
-  locate(errors: ErrorNode[]): Promise<void>
-  /** In place: gives frames their snippets, marked at `frame.expression` or else at the column. */
-  addSnippets(errors: ErrorNode[]): Promise<void>
-  /** The whole text of a file that a located frame names, with no BOM, if it may be read. */
-  text(file: string): Promise<string | undefined>
-  /** The original position for one in running code; the same position where there is no map. */
-  original(position: Required<Position>): Promise<Required<Position>>
-}
+export type { SourceReader }
 
 /** Source files, source maps and their caches, for one `Whoops` instance. */
 export class Sources {
   /** Absolute, with links resolved. */
   readonly root: string | undefined
+  readonly #shared: Shared
 
-  constructor(options: SourceOptions, _limits: Limits) {
-    this.root = options.root ?? workingDirectory()
+  constructor(options: SourceOptions, limits: Limits) {
+    const project = new Project(options)
+    this.root = project.root
+    this.#shared = {
+      project,
+      limits,
+      cache: new FileCache(limits.cache),
+      scripts: new Map(),
+      loader: options.sourceLoader,
+      contextLines: options.contextLines ?? DEFAULT_CONTEXT_LINES,
+    }
   }
 
   /** Whether running code at this path or `file:` URL is, or may hold, app code. */
   isAppFile(file: string): boolean {
-    return /^(?:\/|file:)/.test(file) && !/node_modules|\/dist\/(?:chunk|adapters|index)/.test(file)
+    // Outside `appPaths`, a file that is in no package may still be the build of one that is inside.
+    const path = pathOf(file)
+    const owner = this.#shared.project.ownerOf(path)
+    return (
+      owner.origin === 'app' || (owner.origin === 'package' && !owner.package && originOf(path) === 'app')
+    )
   }
 
   /** Unless `fresh`, what is cached is not checked against the disk. */
-  reader(_guard: Guard, _fresh: boolean): SourceReader {
-    const text = async (file: string) => orUndefined(() => builtin('node:fs')?.readFileSync(file, 'utf8'))
-    return {
-      text,
-      original: async (position) => position,
-      locate: async (errors) => {
-        for (const frame of errors.flatMap((error) => error.frames)) {
-          if (frame.file?.startsWith('/')) frame.origin = this.isAppFile(frame.file) ? 'app' : 'package'
-        }
-      },
-      async addSnippets(errors) {
-        for (const frame of errors.flatMap((error) => error.frames)) {
-          const lines = frame.file && (await text(frame.file))?.split('\n')
-          if (!lines || !frame.line) continue
-          const start = Math.max(1, frame.line - 7)
-          const mark = { line: frame.line, from: (frame.column ?? 1) - 1 }
-          frame.snippet = { start, lines: lines.slice(start - 1, frame.line + 7), mark }
-        }
-      },
-    }
+  reader(guard: Guard, fresh: boolean): SourceReader {
+    return new SourceReader(this.#shared, guard, fresh)
   }
 
-  clear(): void {}
+  clear(): void {
+    this.#shared.cache.clear()
+    this.#shared.scripts.clear()
+    this.#shared.project.clear()
+  }
 }

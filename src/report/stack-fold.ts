@@ -1,0 +1,46 @@
+import type { Call } from './stack-line.ts'
+import type { Frame } from './types.ts'
+
+const LONGEST_CYCLE = 20
+const FEWEST_TIMES = 3
+
+const isSame = (a: Call | undefined, b: Call | undefined): boolean =>
+  a?.line === b?.line && a?.column === b?.column && a?.file === b?.file && a?.function === b?.function
+
+/** A frame of one error's own, which later steps may edit. */
+export function frameFrom(call: Call): Frame {
+  const frame: Frame = { ...call }
+  if (call.expression) frame.expression = { ...call.expression }
+  return frame
+}
+
+/** At most `limit` frames, with recursion folded, and how many calls they leave out. */
+export function foldCalls(calls: Call[], limit: number): { frames: Frame[]; omitted: number } {
+  const frames: Frame[] = []
+  let next = 0
+  while (next < calls.length && frames.length < limit) {
+    const first = frameFrom(calls[next] as Call)
+    const repeats = cycleAt(calls, next, limit - frames.length)
+    frames.push(first)
+    if (repeats) {
+      first.repeats = repeats
+      frames.push(...calls.slice(next + 1, next + repeats.frames).map(frameFrom))
+    }
+    next += repeats ? repeats.frames * repeats.times : 1
+  }
+  return { frames, omitted: calls.length - next }
+}
+
+/** The cycle that starts here and covers the most calls. */
+function cycleAt(calls: Call[], start: number, room: number): Frame['repeats'] {
+  const longest = Math.min(LONGEST_CYCLE, room, (calls.length - start) / FEWEST_TIMES)
+  let best: Frame['repeats']
+  for (let frames = 1; frames <= longest; frames++) {
+    let end = start + frames
+    while (end < calls.length && isSame(calls[end], calls[end - frames])) end++
+    const times = Math.floor((end - start) / frames)
+    if (times >= FEWEST_TIMES && frames * times > (best ? best.frames * best.times : 0))
+      best = { frames, times }
+  }
+  return best
+}

@@ -1,0 +1,85 @@
+import { memoize } from '../platform/memo.ts'
+import { clip, decode } from './text.ts'
+import type { Frame } from './types.ts'
+
+/** One call as a stack names it. These are shared between errors, so they are never edited. */
+export type Call = Readonly<Omit<Frame, 'repeats' | 'compiled' | 'snippet'>>
+
+const NAME_LENGTH = 200
+const PATH_LENGTH = 1024
+const DATA_URL_LENGTH = 60
+
+/** Names and folders can both hold " (", so the one that counts is followed by something like a place. */
+const PLACE_OPENS = / \((?=[/\\]|[a-z][\w+.-]*:|eval at |<anonymous>)/i
+const LINE_AND_COLUMN = /:(\d{1,9})(?::(\d{1,9}))?$/
+const NO_FILE = /^(?:<anonymous>|native|unknown(?: location)?|index \d+|)$/
+const RUNTIME_FILE =
+  /^(?:(?:node|bun|ext|deno|wasm|data|blob|cloudflare|workerd)(?:-internal)?:|internal[/:]|node_|\[|evalmachine\.)/
+const PACKAGE_FILE = /(?:^|[\\/])node_modules[\\/]|^(?:https?|jsr|npm):/
+
+/** A copy that does not keep alive the huge string that it may be a slice of. */
+export const detached = <T extends string | string[]>(text: T): T => JSON.parse(JSON.stringify(text))
+
+/** The path that a `file:` URL names, Windows paths included on any platform. Other names stay as they are. */
+export function pathOf(name: string): string {
+  const url = /^file:\/\/([^/]*)([^?#]*)/.exec(name)
+  if (!url) return name
+  const [, host = '', encoded = ''] = url
+  const path = decode(encoded)
+  if (/^[a-z]:$/i.test(host)) return `${host}${path}`.replaceAll('/', '\\')
+  if (host && host !== 'localhost') return `//${host}${path}`.replaceAll('/', '\\')
+  return /^\/[a-z]:[\\/]/i.test(path) ? path.slice(1).replaceAll('/', '\\') : path
+}
+
+/** What can be told from a file's name alone. */
+export function originOf(file: string | undefined): Frame['origin'] {
+  if (!file || RUNTIME_FILE.test(file) || !/[./\\]/.test(file)) return 'runtime'
+  return PACKAGE_FILE.test(file) ? 'package' : 'app'
+}
+
+export const boundedName = (name: string): string => detached(clip(name, NAME_LENGTH))
+export const boundedPath = (path: string): string =>
+  detached(clip(path, path.startsWith('data:') ? DATA_URL_LENGTH : PATH_LENGTH))
+
+/** A call from untrusted parts, with whatever is unusable left out. */
+export function callFrom(name: unknown, file: unknown, line: unknown, column: unknown): Call {
+  const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) > 0
+  const call: Frame = { origin: 'runtime' }
+  if (typeof name === 'string' && name && name !== '<anonymous>') call.function = boundedName(name)
+  if (typeof file !== 'string' || NO_FILE.test(file)) return call
+  call.file = boundedPath(pathOf(file))
+  call.origin = originOf(call.file)
+  if (isCount(line)) call.line = line
+  if (isCount(line) && isCount(column)) call.column = column
+  return call
+}
+
+/** The call on one line of a stack, or null. */
+export const readStackLine = memoize((line): Call | null => {
+  const trimmed = line.trim()
+  if (!trimmed.startsWith('at ')) return null
+  const isAsync = trimmed.startsWith('at async ') && !trimmed.startsWith('at async (')
+  // A printed error's properties open on its last frame.
+  const text = trimmed.slice(isAsync ? 9 : 3, trimmed.endsWith(' {') ? -2 : undefined)
+  const [name, place] = splitName(text)
+  const site = place.startsWith('eval at ') ? evalSite(place) : place
+  const numbers = LINE_AND_COLUMN.exec(site.slice(-20))
+  if (!numbers && name === undefined && place !== '<anonymous>') return null
+  const file = numbers ? site.slice(0, -numbers[0].length) : /[\\/]/.test(site) ? site : undefined
+  const call = callFrom(name, file, Number(numbers?.[1]), Number(numbers?.[2]))
+  return isAsync ? { ...call, async: true } : call
+})
+
+function splitName(text: string): [name: string | undefined, place: string] {
+  if (!text.endsWith(')')) return [undefined, text]
+  const likely = text.search(PLACE_OPENS)
+  const opens = likely < 0 ? text.indexOf(' (') : likely
+  return opens < 0 ? [undefined, text] : [text.slice(0, opens), text.slice(opens + 2, -1)]
+}
+
+/** Evaluated text is in no file, so its frames point at the `eval` or `new Function` that made it. */
+function evalSite(place: string): string {
+  const innermost = place.slice(place.lastIndexOf('eval at '))
+  const closes = /:\d{1,9}:\d{1,9}\)/.exec(innermost)
+  return closes ? splitName(innermost.slice(0, closes.index + closes[0].length))[1] : ''
+}

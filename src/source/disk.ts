@@ -1,0 +1,42 @@
+// Every call to the file system. All are synchronous, so a storm of failures holds no descriptors.
+import { builtin, hostProcess, orUndefined, permitted } from '../platform/host.ts'
+import { once } from '../platform/memo.ts'
+import { isAbsolute, isRemote } from './paths.ts'
+
+const nodeFs = once(() => builtin('node:fs'))
+const LARGEST_MANIFEST = 4_000_000
+
+function withFs<T>(path: string, action: (fs: typeof import('node:fs')) => T): T | undefined {
+  const isLocal = hostProcess?.platform === 'win32' ? isAbsolute(path) : path.startsWith('/')
+  const fs = isLocal && !isRemote(path) && permitted({ name: 'read', path }) ? nodeFs() : undefined
+  return fs && orUndefined(() => action(fs))
+}
+
+const statOf = (path: string) => withFs(path, (fs) => fs.statSync(path, { throwIfNoEntry: false }))
+
+export const exists = (path: string): boolean => statOf(path) !== undefined
+
+export const realPath = (path: string): string | undefined => withFs(path, (fs) => fs.realpathSync(path))
+
+/** Changes whenever the file does. Empty where there is no regular file. */
+export function stampOf(path: string): string {
+  const stats = statOf(path)
+  return stats?.isFile() ? `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}` : ''
+}
+
+/** A regular file's bytes, unless there are more than `limit`. */
+export function readBytes(path: string, limit: number): Buffer | undefined {
+  const stats = statOf(path)
+  return stats?.isFile() && stats.size <= limit ? withFs(path, (fs) => fs.readFileSync(path)) : undefined
+}
+
+export function readManifest(folder: string): Record<string, unknown> | undefined {
+  const text = readBytes(`${folder}/package.json`, LARGEST_MANIFEST)?.toString().trim()
+  return text ? orUndefined(() => JSON.parse(text) ?? undefined) : undefined
+}
+
+/** The script that the process was started with. */
+export const entryScript = once((): string | undefined => {
+  const given = orUndefined(() => hostProcess?.argv[1])
+  return given ? (realPath(given) ?? realPath(`${given}.js`)) : undefined
+})

@@ -1,0 +1,105 @@
+import type { Guard } from '../platform/guard.ts'
+import type { Limits } from '../report/limits.ts'
+import { entryScript, readBytes, realPath, stampOf } from './disk.ts'
+import { decodeSource, withoutBom } from './encoding.ts'
+import type { FileCache, SourceFile } from './file-cache.ts'
+import type { SourceOptions } from './options.ts'
+import { hasSourceName, isRemote, resolvePath } from './paths.ts'
+import type { Project } from './project.ts'
+
+export type FileKind = 'source' | 'map'
+
+/** What every report's view of the files has in common. */
+export interface Library {
+  project: Project
+  cache: FileCache
+  limits: Limits
+  loader: SourceOptions['sourceLoader']
+}
+
+let loadedVersions = 0
+
+/** A command such as `bin/www` has no extension. */
+const mayBeCommand = (path: string) => /[\\/]bin[\\/][^\\/.]+$/.test(path)
+
+function isOfKind(path: string, kind: FileKind): boolean {
+  if (kind === 'map') return /\.map$/i.test(path)
+  return hasSourceName(path) || mayBeCommand(path) || path === entryScript()
+}
+
+/** One report's view of the files: each is looked at once, and only if it may be read. */
+export class Files {
+  readonly library: Library
+  readonly #guard: Guard
+  readonly #fresh: boolean
+  readonly #stamps = new Map<string, string>()
+  readonly #opened = new Map<string, Promise<SourceFile | undefined>>()
+  #isLoaderBroken = false
+
+  constructor(library: Library, guard: Guard, fresh: boolean) {
+    this.library = library
+    this.#guard = guard
+    this.#fresh = fresh
+  }
+
+  open(name: string, kind: FileKind): Promise<SourceFile | undefined> {
+    const key = `${kind} ${name}`
+    const opened = this.#opened.get(key) ?? this.#open(key, name, kind)
+    this.#opened.set(key, opened)
+    return opened
+  }
+
+  /** Where on the disk a name leads, if that is a place to look. */
+  diskPath(name: string, kind: FileKind): string | undefined {
+    const { project } = this.library
+    const path = resolvePath(project.root, name)
+    return isOfKind(path, kind) && project.holds(path) ? path : undefined
+  }
+
+  diskStamp(path: string): string {
+    const stamp = this.#stamps.get(path) ?? stampOf(path)
+    this.#stamps.set(path, stamp)
+    return stamp
+  }
+
+  async #open(key: string, name: string, kind: FileKind): Promise<SourceFile | undefined> {
+    const { cache, limits, loader, project } = this.library
+    const cached = cache.get(key)
+    if (cached && !this.#fresh) return cached
+    const limit = kind === 'map' ? limits.sourceMap : limits.sourceFile
+
+    const supplied =
+      loader && !isRemote(name) && isOfKind(name, kind) ? await this.#ask(loader, name) : undefined
+    if (supplied !== undefined) {
+      if (supplied.length > limit) return undefined
+      const latest = cache.get(key)
+      if (latest?.text === withoutBom(supplied)) return latest
+      return cache.add(key, name, `supplied ${++loadedVersions}`, supplied)
+    }
+
+    const path = this.diskPath(name, kind)
+    const stamp = path && this.diskStamp(path)
+    if (cached && cached.stamp === stamp) return cached
+    cache.delete(key)
+    // A link may lead out of the project, or to a file of another kind.
+    const real = path && stamp && realPath(path)
+    const bytes = real && isOfKind(real, kind) && project.holds(real) ? readBytes(real, limit) : undefined
+    if (!path || !stamp || !real || !bytes) return undefined
+    const text = decodeSource(bytes)
+    if (mayBeCommand(real) && real !== entryScript() && !/^#!.*\b(?:node|deno|bun|tsx)\b/.test(text))
+      return undefined
+    return cache.add(key, path, stamp, text)
+  }
+
+  async #ask(loader: NonNullable<Library['loader']>, name: string): Promise<string | undefined> {
+    if (this.#isLoaderBroken) return undefined
+    const answer = await this.#guard.async('sourceLoader', async () => {
+      const text: unknown = (await loader(resolvePath(undefined, name))) ?? undefined
+      if (text === undefined || typeof text === 'string') return { text }
+      throw new TypeError('it must return a string, or nothing')
+    })
+    // One that stalls must not cost a deadline for each file.
+    if (!answer) this.#isLoaderBroken = true
+    return answer?.text
+  }
+}

@@ -1,0 +1,56 @@
+// Paths as text. A stack may come from another platform, and `node:path` may be missing.
+
+const hasDrive = (path: string) => /^[a-z]:(?:[\\/]|$)/i.test(path)
+
+export const isAbsolute = (path: string): boolean => /^[\\/]/.test(path) || hasDrive(path)
+
+/** A URL or a network path, which is never read. */
+export const isRemote = (name: string): boolean => /^(?:[a-z][\w+.-]+:|[\\/]{2})/i.test(name)
+
+export const baseName = (path: string): string => path.slice(lastSeparator(path) + 1)
+
+export function folderOf(path: string): string {
+  const end = lastSeparator(path)
+  return path.slice(0, end === 0 ? 1 : Math.max(end, 0))
+}
+
+const lastSeparator = (path: string) => Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\'))
+
+/** `name` seen from `folder`, with no `.` or `..` left inside. */
+export function resolvePath(folder: string | undefined, name: string): string {
+  if (isRemote(name)) return name
+  if (folder && isRemote(folder) && !isAbsolute(name)) return `${folder}/${name}`
+  const path = folder && !isAbsolute(name) ? `${folder}/${name}` : name
+  const drive = hasDrive(path) ? path.slice(0, 2) : ''
+  const parts: string[] = []
+  for (const part of path.slice(drive.length).split(/[\\/]/)) {
+    if (part === '..' && (isAbsolute(path) || (parts.at(-1) ?? '..') !== '..')) parts.pop()
+    else if (part && part !== '.') parts.push(part)
+  }
+  return drive ? `${drive}\\${parts.join('\\')}` : `${isAbsolute(path) ? '/' : ''}${parts.join('/')}`
+}
+
+/** The rest of a resolved path below a resolved folder, or undefined when it lies elsewhere. */
+export function below(folder: string | undefined, path: string): string | undefined {
+  if (!folder) return undefined
+  const length = /[\\/]$/.test(folder) ? folder.length - 1 : folder.length
+  const [start, wanted] = [path.slice(0, length), folder.slice(0, length)]
+  const matches = hasDrive(folder) ? start.toLowerCase() === wanted.toLowerCase() : start === wanted
+  return matches && /^[\\/]?$/.test(path.charAt(length)) ? path.slice(length + 1) : undefined
+}
+
+export const inNodeModules = (path: string): boolean => /(?:^|[\\/])node_modules[\\/]/.test(path)
+
+const SOURCE_EXTENSION =
+  /\.(?:[cm]?[jt]sx?|es6|vue|svelte|astro|marko|mdx|coffee|civet|res|ejs|eta|edge|pug|hbs|handlebars|njk|liquid)$/i
+
+/** Code and templates. Data files are left out, since that is where secrets are kept. */
+export const hasSourceName = (path: string): boolean =>
+  SOURCE_EXTENSION.test(path) && !/^\.env\b/i.test(baseName(path))
+
+/** Bundlers name sources by a URL of their own, whose path starts at the project. */
+export function fromBundlerUrl(name: string, root: string | undefined): string {
+  const path =
+    /^(?:webpack|rspack):\/\/(?:@[^/]*\/)?[^/]*\/([^?]*)|^turbopack:\/\/\/?\[project\]\/([^?]*)/.exec(name)
+  return path ? resolvePath(root, path[1] ?? path[2] ?? '') : name
+}

@@ -1,0 +1,109 @@
+import { envVar, workingDirectory } from '../platform/host.ts'
+import { once } from '../platform/memo.ts'
+import { boundedName, originOf, pathOf } from '../report/stack-line.ts'
+import type { Frame } from '../report/types.ts'
+import { exists, readManifest, realPath } from './disk.ts'
+import type { SourceOptions } from './options.ts'
+import { below, folderOf, inNodeModules, resolvePath } from './paths.ts'
+
+export type Owner = Pick<Frame, 'origin' | 'package'>
+
+const WORKSPACE_FILES = ['pnpm-workspace.yaml', 'lerna.json', 'rush.json']
+/** The innermost package of a path. pnpm's own `.pnpm` folder always has a further `node_modules` below it. */
+const INSTALLED = /^((?:.*[\\/])?node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/.][^\\/]*))[\\/]/
+/** Deno keeps npm packages in a cache, by registry, name and version, and imports others by URL. */
+const DENO_PACKAGE =
+  /(?:[\\/]deno[\\/]npm[\\/][^\\/]+|^https:\/\/jsr\.io)[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)[\\/](\d[^\\/]*)[\\/]/
+const MOST_MANIFESTS = 2000
+
+/** Where the project is, and whose code each file is. */
+export class Project {
+  /** Absolute, with links resolved. */
+  readonly root: string | undefined
+  readonly #appFolders: string[] = []
+  readonly #appPatterns: RegExp[] = []
+  readonly #readableFolders: () => (string | undefined)[]
+  readonly #manifests = new Map<string, Frame['package']>()
+
+  constructor({ root = '.', appPaths = [] }: SourceOptions) {
+    const given = resolvePath(workingDirectory(), pathOf(root)) || undefined
+    this.root = given && (realPath(given) ?? given)
+    for (const entry of appPaths) {
+      if (typeof entry === 'string') {
+        const folder = resolvePath(this.root, pathOf(entry))
+        this.#appFolders.push(folder, realPath(folder) ?? folder)
+      } else this.#appPatterns.push(entry)
+    }
+    this.#readableFolders = once(() => [given, this.root && workspaceOf(this.root), ...this.#appFolders])
+  }
+
+  /** Whether a resolved path lies where source may be read. */
+  holds(path: string): boolean {
+    if (below(this.root, path) !== undefined || inNodeModules(path)) return true
+    return this.#readableFolders().some((folder) => below(folder, path) !== undefined)
+  }
+
+  ownerOf(file: string): Owner {
+    const origin = originOf(file)
+    if (origin === 'runtime') return { origin }
+    const named = resolvePath(undefined, file)
+    // With --preserve-symlinks, a linked workspace package is named by its link.
+    const path = (inNodeModules(named) && realPath(named)) || named
+    if (this.#isListed(named) || this.#isListed(path)) return { origin: 'app' }
+    const found = this.#packageOf(path)
+    if (found) return { origin: 'package', package: found }
+    const hasList = this.#appFolders.length + this.#appPatterns.length > 0
+    const isApp =
+      !hasList && originOf(`./${below(this.root, path) ?? path}`) === 'app' && !/^https?:/.test(path)
+    return { origin: isApp ? 'app' : 'package' }
+  }
+
+  clear(): void {
+    this.#manifests.clear()
+  }
+
+  #isListed(path: string): boolean {
+    const forwardSlashed = path.replaceAll('\\', '/')
+    return (
+      this.#appFolders.some((folder) => !inNodeModules(below(folder, path) ?? 'node_modules/')) ||
+      this.#appPatterns.some((pattern) => path.search(pattern) >= 0 || forwardSlashed.search(pattern) >= 0)
+    )
+  }
+
+  #packageOf(path: string): Frame['package'] {
+    // An app may itself be installed below a node_modules.
+    const [, folder, name] = (inNodeModules(below(this.root, path) ?? path) && INSTALLED.exec(path)) || []
+    if (folder && name) {
+      const version = this.#manifest(folder)?.version
+      return { name: boundedName(name.replace('\\', '/')), ...(version && { version }) }
+    }
+    const [, cached, version] = DENO_PACKAGE.exec(path) ?? []
+    if (cached) return { name: cached.replace('\\', '/'), version }
+    // ts-whoops is never the app, even when it is linked.
+    const built = /^(.*)[\\/]dist[\\/]/.exec(path)?.[1]
+    const manifest = built ? this.#manifest(built) : undefined
+    return manifest?.name === 'ts-whoops' ? manifest : undefined
+  }
+
+  #manifest(folder: string): Frame['package'] {
+    if (!this.#manifests.has(folder)) {
+      if (this.#manifests.size >= MOST_MANIFESTS) this.#manifests.clear()
+      const { name, version } = readManifest(folder) ?? {}
+      const label = (value: unknown) => (typeof value === 'string' ? boundedName(value) : '')
+      this.#manifests.set(folder, { name: label(name), version: label(version) || undefined })
+    }
+    return this.#manifests.get(folder)
+  }
+}
+
+/** The repository, or else the outermost workspace, round a folder. A home folder under git is neither. */
+function workspaceOf(root: string): string | undefined {
+  const home = envVar('HOME') ?? envVar('USERPROFILE')
+  let workspace: string | undefined
+  for (let folder = root; folder !== home && folderOf(folder) && folder !== '/'; folder = folderOf(folder)) {
+    if (exists(`${folder}/.git`)) return folder
+    if (WORKSPACE_FILES.some((name) => exists(`${folder}/${name}`)) || readManifest(folder)?.workspaces)
+      workspace = folder
+  }
+  return workspace
+}

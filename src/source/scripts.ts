@@ -1,0 +1,113 @@
+import { builtin, hostProcess, runtime } from '../platform/host.ts'
+import { once } from '../platform/memo.ts'
+import { field } from '../report/reflect.ts'
+import { originOf } from '../report/stack-line.ts'
+import type { SourceFile } from './file-cache.ts'
+import type { FileKind, Files } from './files.ts'
+import { mapUrlOf } from './map-comment.ts'
+import type { Mapped, Open } from './mapping.ts'
+import { fromBundlerUrl, isAbsolute } from './paths.ts'
+import type { Owner } from './project.ts'
+
+export const loadMapping = once(() => import('./mapping.ts'))
+
+export type Place = Mapped & { owner: Owner }
+
+interface Dependency {
+  name: string
+  kind: FileKind
+  /** Where on the disk it is or would be. */
+  path: string | undefined
+  stamp: string
+}
+
+const MOST_PLACES = 500
+
+/** What is known about a file that stacks name. It holds no text, so it outlasts the file cache. */
+export class Script {
+  /** The name that frames get. */
+  file: string
+  owner: Owner = { origin: 'runtime' }
+  hasMap = false
+  /** Node's CommonJS loader leaves a byte-order mark in, where it takes up a column. */
+  countsBom = false
+  readonly #places = new Map<string, Place | null>()
+  readonly #dependencies = new Map<string, Dependency>()
+
+  private constructor(file: string) {
+    this.file = file
+  }
+
+  static async read(name: string, files: Files): Promise<Script> {
+    const { project } = files.library
+    const script = new Script(fromBundlerUrl(name, project.root))
+    if (originOf(name) === 'runtime') return script
+    const code = await script.#opener(files)(script.file, 'source')
+    if (code && !isAbsolute(name)) script.file = code.path
+    script.owner = project.ownerOf(script.file)
+    script.hasMap = code !== undefined && mapUrlOf(code) !== ''
+    script.countsBom = code !== undefined && engineSawBom(code)
+    return script
+  }
+
+  /** Whether the file and its maps are as they were. Only a `sourceLoader` makes the answer wait. */
+  isCurrent(files: Files): boolean | Promise<boolean> {
+    const dependencies = [...this.#dependencies.values()]
+    if (!files.library.loader)
+      return dependencies.every(({ path, stamp }) => !path || files.diskStamp(path) === stamp)
+    const checks = dependencies.map(
+      async ({ name, kind, stamp }) => ((await files.open(name, kind))?.stamp ?? '') === stamp,
+    )
+    return Promise.all(checks).then((results) => !results.includes(false))
+  }
+
+  /** The original place: null where the map has none, and undefined until `trace` has been asked. */
+  known(line: number, column: number, name = ''): Place | null | undefined {
+    return this.hasMap ? this.#places.get(`${line}:${column}:${name}`) : null
+  }
+
+  async trace(line: number, column: number, name: string | undefined, files: Files): Promise<Place | null> {
+    const known = this.known(line, column, name)
+    if (known !== undefined) return known
+    const open = this.#opener(files)
+    const [{ trace }, code] = await Promise.all([loadMapping(), open(this.file, 'source')])
+    const mapped = code && (await trace(code, { line, column, function: name }, files, open))
+    const place = mapped ? { ...mapped, owner: this.#ownerOf(mapped.file, files) } : null
+    if (this.#places.size >= MOST_PLACES) this.#places.clear()
+    this.#places.set(`${line}:${column}:${name ?? ''}`, place)
+    return place
+  }
+
+  /** A package's map may name sources anywhere, and they are still that package's. */
+  #ownerOf(source: string, files: Files): Owner {
+    const owner = files.library.project.ownerOf(source)
+    return this.owner.package && !owner.package ? this.owner : owner
+  }
+
+  #opener(files: Files): Open {
+    return async (name, kind) => {
+      const file = await files.open(name, kind)
+      const path = files.diskPath(name, kind)
+      const stamp = file?.stamp ?? (path && !files.library.loader ? files.diskStamp(path) : '')
+      if (!this.#dependencies.has(name)) this.#dependencies.set(name, { name, kind, path, stamp })
+      return file
+    }
+  }
+}
+
+function engineSawBom({ hadBom, path }: SourceFile): boolean {
+  return (
+    hadBom && runtime().name === 'node' && field(field(builtin('node:module'), '_cache'), path) !== undefined
+  )
+}
+
+/** Whether stacks arrive here with source maps already applied. */
+export function runtimeMapsStacks(): boolean {
+  const formatter = field(Error, 'prepareStackTrace')
+  // Newer versions of Node put their own formatter there.
+  const isReplaced = typeof formatter === 'function' && formatter.name !== 'ErrorPrepareStackTrace'
+  const { name } = runtime()
+  return (
+    name === 'deno' || (name === 'node' && (isReplaced || field(hostProcess, 'sourceMapsEnabled') === true))
+  )
+}

@@ -1,0 +1,93 @@
+import { detached } from '../report/stack-line.ts'
+import { clip } from '../report/text.ts'
+import type { Frame, Snippet } from '../report/types.ts'
+import type { SourceText } from './file-cache.ts'
+import { linesOf } from './lines.ts'
+import { opensIn } from './opens-in.ts'
+
+const LONGEST_LINE = 300
+/** How far a cut moves to keep clear of a word. Half a secret would escape masking. */
+const CUT_SEARCH = 140
+const CUTS = [/[\s"'`,;(){}]/, /[^\p{L}\p{N}_$\ud800-\udfff]/u]
+const MOST_KEPT = 200
+
+interface Excerpt {
+  snippet: Snippet
+  /** The part of the frame's line that is shown. */
+  from: number
+  to: number
+}
+
+const kept = new WeakMap<SourceText, Map<string, Excerpt | undefined>>()
+
+/** The lines round a position. One version of a file gives the same `lines` array each time: never edit it. */
+export function snippetAt(
+  file: SourceText,
+  { line, column, expression }: Pick<Frame, 'column' | 'expression'> & { line: number },
+  context: number,
+): Snippet | undefined {
+  const marked = expression && Math.abs(expression.line - line) <= context ? expression : undefined
+  const markLine = marked?.line ?? line
+  const offset = (marked?.column ?? column ?? 1) - 1
+  const excerpts = kept.get(file) ?? new Map<string, Excerpt | undefined>()
+  kept.set(file, excerpts)
+  // Near the start of a line, the column makes no difference to what is shown.
+  const focus = offset < LONGEST_LINE / 2 ? 0 : offset
+  const key = `${line} ${context} ${markLine} ${focus}`
+  if (!excerpts.has(key)) {
+    if (excerpts.size >= MOST_KEPT) excerpts.clear()
+    excerpts.set(key, excerptOf(file, line, context, markLine, focus))
+  }
+  const excerpt = excerpts.get(key)
+  if (!excerpt) return undefined
+  const { snippet, from, to } = excerpt
+  if ((!marked && !column) || offset < from || offset > to) return { ...snippet }
+  const shift = from > 0 ? from - 1 : 0
+  const end = marked && Math.min(marked.endColumn - 1, to)
+  return {
+    ...snippet,
+    mark: { line: markLine, from: offset - shift, ...(end && end > offset && { to: end - shift }) },
+  }
+}
+
+function excerptOf(
+  file: SourceText,
+  line: number,
+  context: number,
+  markLine: number,
+  focus: number,
+): Excerpt | undefined {
+  const start = Math.max(1, line - context)
+  const lines = linesOf(file, start, line + context)
+  const [first] = lines
+  if (!first || start + lines.length <= line) return undefined
+  // What follows the last line break is not a line, unless the error is right there.
+  if (lines.at(-1)?.offset === file.text.length && start + lines.length - 1 > line) lines.pop()
+
+  const windows = lines.map(({ text }, index) => windowOf(text, start + index === markLine ? focus : 0))
+  const snippet: Snippet = { start, lines: detached(windows.map(({ shown }) => shown)) }
+  const open = windows[0]?.from === 0 ? opensIn(file, first.offset) : undefined
+  if (open) snippet.opensIn = open
+  file.charge(snippet.lines.reduce((bytes, text) => bytes + text.length * 3 + 32, 0))
+  const { from = 0, to = -1 } = windows[markLine - start] ?? {}
+  return { snippet, from, to }
+}
+
+function windowOf(text: string, focus: number): { shown: string; from: number; to: number } {
+  const centre = focus > text.length ? 0 : focus
+  const widest = Math.max(0, Math.min(centre - LONGEST_LINE / 2, text.length - LONGEST_LINE))
+  const from = widest === 0 ? 0 : cutNear(text, widest, 1)
+  const to = widest + LONGEST_LINE >= text.length ? text.length : cutNear(text, widest + LONGEST_LINE, -1)
+  const shown = `${from > 0 ? '…' : ''}${clip(text.slice(from, to), LONGEST_LINE)}${to < text.length ? '…' : ''}`
+  return { shown, from, to }
+}
+
+/** The best place for a cut, moving into the window from its edge. */
+function cutNear(text: string, edge: number, step: 1 | -1): number {
+  for (const separator of CUTS) {
+    for (let moved = 0, at = edge; moved < CUT_SEARCH; moved++, at += step) {
+      if (separator.test(text.charAt(at - 1)) || separator.test(text.charAt(at))) return at
+    }
+  }
+  return /[\udc00-\udfff]/.test(text.charAt(edge)) ? edge + step : edge
+}

@@ -1,0 +1,48 @@
+// Chooses the frames that get a snippet. A process that only logs never loads this.
+import type { ErrorNode, Frame } from '../report/types.ts'
+import { mainFrame } from '../report/walk.ts'
+import type { SourceText } from './file-cache.ts'
+import { snippetAt } from './snippet.ts'
+
+type Read = (file: string) => Promise<SourceText | undefined>
+
+const MOST_FRAMES = 60
+const MOST_CHARACTERS = 150_000
+
+export async function addSnippets(
+  errors: ErrorNode[],
+  context: number,
+  read: { source: Read; compiled: Read },
+): Promise<void> {
+  const frames = byImportance(errors).slice(0, MOST_FRAMES)
+  const places = frames.flatMap((frame) => [
+    { place: frame, open: read.source },
+    ...(frame.compiled ? [{ place: frame.compiled, open: read.compiled }] : []),
+  ])
+  const texts = await Promise.all(
+    places.map(({ place, open }) => (place.file ? open(place.file) : undefined)),
+  )
+  let characters = 0
+  for (const [index, { place }] of places.entries()) {
+    const text = texts[index]
+    const snippet = text && place.line && snippetAt(text, { ...place, line: place.line }, context)
+    if (!snippet) continue
+    place.snippet = snippet
+    for (const line of snippet.lines) characters += line.length
+    if (characters > MOST_CHARACTERS) return
+  }
+}
+
+/** Each error's main frame, then each one's top frame, then the app's frames, then the rest from the top. */
+function byImportance(errors: ErrorNode[]): Frame[] {
+  const ranked = errors.flatMap((error) => {
+    const main = mainFrame(error)
+    return error.frames
+      .filter((frame) => frame.origin !== 'runtime' && frame.line)
+      .map((frame, depth) => {
+        const tier = frame === main ? 0 : depth === 0 ? 1 : frame.origin === 'app' ? 2 : 3
+        return { frame, tier, depth: tier === 0 ? 0 : depth }
+      })
+  })
+  return ranked.sort((a, b) => a.tier - b.tier || a.depth - b.depth).map(({ frame }) => frame)
+}
