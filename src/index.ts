@@ -9,6 +9,7 @@ export type { ErrorFields, Unwrapper } from './report/error-tree.ts'
 export type { Limits } from './report/limits.ts'
 export type { RequestInput, ResponseInput } from './report/request.ts'
 export type { Scrubber, ScrubOptions } from './report/secrets/policy.ts'
+export { parseStack } from './report/stack.ts'
 export type {
   Dump,
   Entry,
@@ -39,4 +40,5 @@ export {
 export { HttpError, type HttpErrorOptions, NotFoundError } from './respond/http-error.ts'
 export { isStaleHeader, type Reply } from './respond/reply.ts'
 export type { View, ViewData, Views } from './respond/views.ts'
+export { readSnippet, type SnippetOptions } from './source/read-snippet.ts'
 export { Whoops } from './whoops.ts'
