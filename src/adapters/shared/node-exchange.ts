@@ -25,9 +25,9 @@ export function rememberPeers(server: Server | undefined): void {
 export function describeNodeRequest(
   req: NodeRequest & { originalUrl?: string; body?: unknown; id?: unknown },
   res: NodeResponse,
+  url = req.originalUrl ?? req.url,
 ): Described {
   const { method, headers, body, id } = req
-  const url = req.originalUrl ?? req.url
   const host = headers.host ?? headers[':authority']
   const isTls = (req.socket as { encrypted?: boolean } | null)?.encrypted
   return {

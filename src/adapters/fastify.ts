@@ -1,0 +1,101 @@
+import type { Server } from 'node:net'
+import type { Readable } from 'node:stream'
+import { NotFoundError, type Whoops } from '../index.ts'
+import { aBoolean, assertOption } from '../platform/check.ts'
+import {
+  answerFastify,
+  describeFastifyReply,
+  describeFastifyRequest,
+  type FastifyReply,
+  type FastifyRequest,
+} from './shared/fastify-exchange.ts'
+import { rememberPeers } from './shared/node-exchange.ts'
+import { type AdapterOptions, type Setup, setUp, withMethods } from './shared/options.ts'
+
+export type { AdapterOptions }
+
+export interface FastifyOptions extends AdapterOptions {
+  /** False leaves unmatched routes alone. Fastify refuses a second `setNotFoundHandler`. */
+  notFound?: boolean
+}
+
+type ErrorHandler = (thrown: unknown, request: FastifyRequest, reply: FastifyReply) => unknown
+type OnSend = (request: FastifyRequest, reply: FastifyReply, payload: unknown, done: () => void) => void
+
+interface Fastify {
+  server: Server
+  errorHandler: ErrorHandler
+  setErrorHandler(handler: ErrorHandler): unknown
+  setNotFoundHandler(handler: (request: FastifyRequest, reply: FastifyReply) => void): unknown
+  addHook(name: 'onSend', hook: OnSend): unknown
+}
+
+/**
+ * Handles the failures of a Fastify 5 app. Call it before the routes and plugins.
+ * @example attach(whoops, app)
+ */
+export function attach(
+  whoops: Whoops,
+  app: { setErrorHandler: unknown; setNotFoundHandler: unknown },
+  options: FastifyOptions = {},
+): void {
+  const setup = setUp('attach', whoops, options, { notFound: aBoolean })
+  assertOption("attach's second argument", app, withMethods('a Fastify app', 'setErrorHandler', 'addHook'))
+  const fastify = app as Fastify
+  const { errorHandler: earlier } = fastify
+
+  rememberPeers(fastify.server)
+  fastify.setErrorHandler(
+    handler(setup, (thrown, request, reply) => {
+      // Fastify passes a thrown error on to the next handler, but would send any other value as a success.
+      if (thrown instanceof Error) throw thrown
+      return earlier.call(app, thrown, request, reply)
+    }),
+  )
+  fastify.addHook('onSend', streamWatcher(setup))
+  if (options.notFound === false) return
+  const unmatched = handler(setup, (_thrown, { raw }, reply) => {
+    reply.code(404)
+    reply.send({ message: `Route ${raw.method}:${raw.url} not found`, error: 'Not Found', statusCode: 404 })
+  })
+  fastify.setNotFoundHandler((request, reply) => void unmatched(new NotFoundError(), request, reply))
+}
+
+/**
+ * For the failures that Fastify meets before it has a route, such as a malformed URL.
+ * @example const app = Fastify({ frameworkErrors: frameworkErrors(whoops) })
+ */
+export function frameworkErrors(
+  whoops: Whoops,
+  options: AdapterOptions = {},
+): (error: Error, request: object, reply: object) => void {
+  const handle = handler(setUp('frameworkErrors', whoops, options), (error, _request, reply) =>
+    reply.send(error),
+  )
+  return (error, request, reply) => void handle(error, request as FastifyRequest, reply as FastifyReply)
+}
+
+function handler({ whoops, takes }: Setup, declined: ErrorHandler): ErrorHandler {
+  return (thrown, request, reply) => {
+    const described = describeFastifyRequest(request, reply)
+    if (!takes(thrown, described)) return declined(thrown, request, reply)
+    // Not returned: Fastify sends again when a handler's promise resolves before its hooks are done.
+    return void answerFastify(whoops, thrown, described, reply)
+  }
+}
+
+/** A stream that fails after its first bytes reaches no error handler: Fastify only cuts the connection. */
+function streamWatcher({ whoops, takes }: Setup): OnSend {
+  return (request, reply, payload, done) => {
+    const stream = payload as Readable | null | undefined
+    if (typeof stream?.pipe === 'function') {
+      stream.once('error', (error) => {
+        const isHangUp = reply.raw.socket?.destroyed !== false
+        const described = describeFastifyRequest(request, reply)
+        if (!reply.raw.headersSent || isHangUp || !takes(error, described)) return
+        void whoops.report(error, { request: described, response: describeFastifyReply(reply) })
+      })
+    }
+    done()
+  }
+}

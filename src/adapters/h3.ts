@@ -1,0 +1,88 @@
+import type { Whoops } from '../index.ts'
+import { assertOption } from '../platform/check.ts'
+import { orUndefined } from '../platform/host.ts'
+import { catching } from './shared/catching.ts'
+import { type AdapterOptions, setUp, withMethods } from './shared/options.ts'
+import { keepBody } from './shared/web-body.ts'
+import { answerWeb, isResponse, webExchange } from './shared/web-exchange.ts'
+
+export type { AdapterOptions }
+
+interface H3Error extends Error {
+  status: number
+  unhandled?: boolean
+}
+
+interface H3Event {
+  req: Request
+  res: { status?: number; headers: Headers; errHeaders: Headers }
+  context: { params?: object; matchedRoute?: { route?: string } }
+}
+
+interface H3 {
+  fetch(request: Request): Response | Promise<Response>
+  config: {
+    silent?: boolean
+    onError?(error: H3Error, event: H3Event): unknown
+    onResponse?(response: Response, event: H3Event): unknown
+  }
+}
+
+/**
+ * Handles the failures of an h3 2 app. Call it before the app is served.
+ * @example attach(whoops, app)
+ */
+export function attach(
+  whoops: Whoops,
+  app: { config: object; fetch: unknown },
+  options: AdapterOptions = {},
+): void {
+  const { takes } = setUp('attach', whoops, options)
+  assertOption("attach's second argument", app, withMethods('an H3 app', 'fetch', 'handler', 'mount'))
+  const h3 = app as H3
+  const { config, fetch } = h3
+  const { onError, onResponse, silent } = config
+  const { debug } = whoops
+
+  // h3 prints an error, unmasked, before it calls the hook.
+  config.silent = true
+  config.onError = (error, event) => {
+    const thrown = original(error)
+    if (isResponse(thrown)) return thrown
+    const { params, matchedRoute } = event.context
+    const exchange = webExchange(event.req, [], { params, route: matchedRoute?.route })
+    const isRedirect = !error.unhandled && error.status < 400
+    if (!isRedirect && takes(thrown, exchange.request))
+      return answerWeb(whoops, thrown, exchange, prepared(event))
+    if (error.unhandled && !silent) console.error(error)
+    return onError?.(error, event)
+  }
+  // Its failures would now be silent too.
+  if (onResponse) {
+    config.onResponse = (response, event) =>
+      catching(
+        () => onResponse(response, event),
+        (thrown) => void whoops.report(thrown, { request: webExchange(event.req, []).request }),
+      )
+  }
+
+  h3.fetch = (request) => {
+    if (debug) keepBody(request)
+    return whoops.scope(() => fetch(request))
+  }
+}
+
+/** h3 wraps whatever is not its own error. One of its own has its options as the cause. */
+function original(error: H3Error): unknown {
+  const isOwn = !error.unhandled || orUndefined(() => (error.cause as H3Error).unhandled)
+  return isOwn ? error : error.cause
+}
+
+function prepared({ res }: H3Event): { status?: number; headers: Headers } {
+  const headers = new Headers(res.headers)
+  for (const [name, value] of res.errHeaders) {
+    if (name !== 'set-cookie') headers.set(name, value)
+    else if (!headers.getSetCookie().includes(value)) headers.append(name, value)
+  }
+  return { status: res.status, headers }
+}

@@ -1,0 +1,77 @@
+import type { Server } from 'node:net'
+import type { Whoops } from '../index.ts'
+import { assertOption } from '../platform/check.ts'
+import { orUndefined } from '../platform/host.ts'
+import { describeExpressRequest } from './shared/express-route.ts'
+import {
+  answerFastify,
+  describeFastifyRequest,
+  type FastifyReply,
+  type FastifyRequest,
+} from './shared/fastify-exchange.ts'
+import { answerNode, type NodeRequest, type NodeResponse, rememberPeers } from './shared/node-exchange.ts'
+import { type AdapterOptions, setUp, withMethods } from './shared/options.ts'
+
+export type { AdapterOptions }
+
+interface Host {
+  getType(): string
+  getArgs(): [NodeRequest | FastifyRequest, NodeResponse | FastifyReply]
+}
+
+interface Filter {
+  catch(thrown: unknown, host: Host): unknown
+}
+
+interface Nest {
+  config?: { getGlobalFilters(): Filter[] }
+  getHttpServer(): Server
+  useGlobalFilters(filter: Filter): unknown
+}
+
+const isRedirect = (thrown: unknown) =>
+  orUndefined(() => (thrown as { getStatus(): number }).getStatus() < 400) === true
+
+/**
+ * Handles the HTTP failures of a Nest app, on Express or Fastify, that none of its own filters takes.
+ * @example attach(whoops, app)
+ */
+export function attach(
+  whoops: Whoops,
+  app: { useGlobalFilters: unknown },
+  options: AdapterOptions = {},
+): void {
+  const { takes } = setUp('attach', whoops, options)
+  assertOption(
+    "attach's second argument",
+    app,
+    withMethods('a Nest app', 'useGlobalFilters', 'getHttpServer'),
+  )
+  const nest = app as Nest
+
+  const filter: Filter = {
+    catch(thrown, host) {
+      // Given nothing, GraphQL and microservices go on to their own handling.
+      if (host.getType() !== 'http') return undefined
+      const [req, res] = host.getArgs()
+      // Middleware has Node's own objects, on Fastify too.
+      const raw = 'raw' in res ? res.raw : res
+      const request =
+        'raw' in res
+          ? describeFastifyRequest(req as FastifyRequest, res)
+          : describeExpressRequest('raw' in req ? req.raw : req, res)
+      // An error that a filter returns has Nest answer, but only while the response has not started.
+      if (!raw.headersSent && (isRedirect(thrown) || !takes(thrown, request)))
+        return new Error('Left to Nest')
+      if ('raw' in res) void answerFastify(whoops, thrown, request, res)
+      else void answerNode(whoops, thrown, request, res)
+      return undefined
+    },
+  }
+
+  rememberPeers(nest.getHttpServer())
+  nest.useGlobalFilters(filter)
+  // Nest asks the last filter first, and this one takes everything: it would hide every APP_FILTER.
+  const filters = nest.config?.getGlobalFilters()
+  filters?.unshift(...filters.splice(-1))
+}
