@@ -1,0 +1,2 @@
+export { list } from './snapshot-list.ts'
+export { open, show } from './snapshot-show.ts'
