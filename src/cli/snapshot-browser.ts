@@ -23,7 +23,7 @@ export function launchBrowser(file: string, browser: string | undefined): Promis
   const child = spawn(command, args, { stdio: 'ignore', detached: true })
   let timer: NodeJS.Timeout
   return new Promise<string | undefined>((resolve) => {
-    timer = setTimeout(resolve, PATIENCE_MS)
+    timer = setTimeout(() => resolve(undefined), PATIENCE_MS)
     child.on('error', (error: NodeJS.ErrnoException) =>
       resolve(`${command} could not be started (${error.code})`),
     )
