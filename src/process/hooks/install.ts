@@ -1,27 +1,30 @@
-import type { Guard } from '../../platform/guard.ts'
-import type { Limits } from '../../report/limits.ts'
-import type { LogLevel, Origin } from '../../reporters/reporter.ts'
-import type { RegisterOptions, WarningListener } from './options.ts'
-
-/** What the process hooks need from a `Whoops` instance. */
-export interface HookHost {
-  debug: boolean
-  limits: Limits
-  /**
-   * Hands a failure to the reporters, unless it has just been reported. With `onTerminal`, it is also
-   * drawn on standard error, once: by the default reporter if that is in use, and otherwise directly.
-   */
-  report(thrown: unknown, how: { origin: Origin; level?: LogLevel; onTerminal: boolean }): Promise<void>
-  flush(): Promise<void>
-  /** As the process exits: finishes, without waiting, the reports that are still on their way. */
-  hurry?(): void
-  /** Masks text, for when no report can be made. */
-  maskText(text: string): string
-  warningListeners(): readonly WarningListener[]
-  guard: Guard
-}
+import { hostProcess, orUndefined, runtime } from '../../platform/host.ts'
+import { watchCrashes } from './crashes.ts'
+import type { HookHost } from './host.ts'
+import type { RegisterOptions } from './options.ts'
+import { takeTurn } from './turns.ts'
+import { watchWarnings } from './warnings.ts'
 
 /** Installs the crash and warning hooks. The returned function removes them. */
-export function installHooks(_host: HookHost, _options: RegisterOptions): () => void {
-  return () => {}
+export function installHooks(host: HookHost, options: RegisterOptions): () => void {
+  const process = hostProcess
+  // On workerd a failure ends one request, never the process, even where it has a `process` object.
+  if (typeof process?.prependListener !== 'function' || runtime().name === 'workerd') return () => {}
+
+  return takeTurn((isPreloaded) => {
+    const hurry = () => host.hurry()
+    const watchers = [
+      () => watchCrashes(process, host, options, isPreloaded),
+      () => watchWarnings(process, host, options),
+      () => {
+        process.prependListener('exit', hurry)
+        return () => void process.off('exit', hurry)
+      },
+    ]
+    // Another runtime's `process` may lack what one of them needs.
+    const removers = watchers.map((watch) => orUndefined(watch))
+    return () => {
+      for (const remove of removers) remove?.()
+    }
+  })
 }
