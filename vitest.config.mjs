@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config'
-import { EMBED, embeddedText } from './scripts/embed.mjs'
+import { EMBED, embeddedModule } from './scripts/embed.mjs'
 
 export default defineConfig({
   plugins: [
@@ -12,7 +12,7 @@ export default defineConfig({
       },
       async load(id) {
         if (!id.endsWith('.embedded')) return
-        return `export default ${JSON.stringify(await embeddedText(id.slice(1, -'.embedded'.length)))}`
+        return embeddedModule(id.slice(1, -'.embedded'.length))
       },
     },
   ],

@@ -1,10 +1,11 @@
+import { createHash } from 'node:crypto'
 import { resolve } from 'node:path'
 import { build } from 'esbuild'
 
 export const EMBED = /\?embed$/
 
-/** Turns `file.css?embed` or `file.ts?embed` into the text that the page carries inline. */
-export async function embeddedText(id) {
+/** Turns `file.css?embed` or `file.ts?embed` into a module with the text that the page carries inline. */
+export async function embeddedModule(id) {
   const { outputFiles } = await build({
     entryPoints: [id.replace(EMBED, '')],
     bundle: true,
@@ -13,7 +14,9 @@ export async function embeddedText(id) {
     format: 'iife',
     target: ['chrome111', 'firefox120', 'safari16.4'],
   })
-  return outputFiles[0].text.trim()
+  const text = outputFiles[0].text.trim()
+  const sha256 = createHash('sha256').update(text).digest('base64')
+  return `export default ${JSON.stringify(text)}\nexport const sha256 = '${sha256}'`
 }
 
 export const embedPlugin = {
@@ -25,8 +28,8 @@ export const embedPlugin = {
       pluginData: resolve(resolveDir, path),
     }))
     bundler.onLoad({ filter: EMBED, namespace: 'embed' }, async ({ pluginData }) => ({
-      contents: await embeddedText(pluginData),
-      loader: 'text',
+      contents: await embeddedModule(pluginData),
+      loader: 'js',
     }))
   },
 }
