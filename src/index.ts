@@ -1,6 +1,7 @@
 export type { Circumstances } from './failure/failure.ts'
 export type { PanelSource, SolutionProvider, WhoopsOptions } from './options.ts'
-export type { RegisterOptions, WarningListener } from './process/hooks/options.ts'
+export type { RegisterOptions, WarningAction, WarningListener } from './process/hooks/options.ts'
+export type { WarningFilter } from './process/warnings/filter.ts'
 export type { RenderOptions, Verbosity } from './render/context.ts'
 export { html } from './render/markup.ts'
 export type { FieldError, PublicError } from './render/public/public-error.ts'
