@@ -1,6 +1,138 @@
-import type { Report } from '../report/types.ts'
+import { clip, oneLine } from '../report/text.ts'
+import type { ErrorNode, Frame, Report, Snippet, Solution } from '../report/types.ts'
+import { mainFrame } from '../report/walk.ts'
 import type { RenderContext, Rendered } from './context.ts'
+import { codeSpan, escaped, fenced, link, prose } from './markdown-syntax.ts'
+import {
+  branches,
+  commentTexts,
+  entryRows,
+  errorRows,
+  failureRows,
+  nearLines,
+  packageText,
+  type Row,
+  surroundings,
+  treeNotes,
+} from './outline.ts'
+import { counted, frameText, place, repeatsText } from './stack-lines.ts'
 
-export function renderMarkdown({ error }: Report, _context: RenderContext): Rendered | Promise<Rendered> {
-  return { body: `${error.name}: ${error.message}\n`.replaceAll('<', '&lt;') }
+type Depth = Pick<RenderContext, 'verbosity' | 'trace'>
+
+const VALUE_WIDTH = 200
+const HEADING_LENGTH = 200
+const LINES_BEFORE = 6
+const LINES_AFTER = 3
+
+export const renderMarkdown = (report: Report, context: RenderContext): Rendered => ({
+  body: markdownReport(report, context),
+})
+
+/** The report for a ticket or a coding assistant. */
+export function markdownReport(report: Report, depth: Depth = { verbosity: 'debug', trace: true }): string {
+  const { error, request, root } = report
+  const facts = [
+    ...(request ? [codeSpan(`${request.method} ${request.url}`), `status ${report.status}`] : []),
+    `id ${codeSpan(report.id)}`,
+    codeSpan(report.time),
+  ]
+  if (depth.verbosity === 'debug')
+    facts.push(codeSpan(report.category), `fingerprint ${codeSpan(report.fingerprint)}`)
+  const blocks = [...heading('#', error), facts.join(' · '), ...report.solutions.flatMap(solutionBlocks)]
+
+  const addError = (node: ErrorNode, within: string) => {
+    blocks.push(...errorBlocks(node, root, depth))
+    for (const { label, error: branch, isCause } of branches(node)) {
+      blocks.push(...heading(`## ${within}${label}`, branch))
+      addError(branch, isCause ? within : `${within}${label} › `)
+    }
+  }
+  addError(error, '')
+
+  const sections = depth.verbosity === 'debug' ? surroundings(report, VALUE_WIDTH) : []
+  if (report.failures.length > 0) sections.push({ title: 'Hooks that failed', rows: failureRows(report) })
+  for (const { title, rows } of sections) blocks.push(`## ${escaped(title)}`, fenced(rowsText(rows, ': ')))
+  return `${blocks.join('\n\n')}\n`
+}
+
+function heading(start: string, { name, message }: ErrorNode): string[] {
+  const end = message.indexOf('\n')
+  const firstLine = end < 0 ? message : message.slice(0, end)
+  const short = clip(firstLine, HEADING_LENGTH)
+  const title = `${start} ${codeSpan(short ? `${name}: ${short}` : name)}`
+  return short === message ? [title] : [title, fenced(message)]
+}
+
+function solutionBlocks({ title, description, links = [] }: Solution): string[] {
+  return [
+    `**Likely fix:** ${prose(title.replaceAll('\n', ' '))}`,
+    prose(description),
+    links.map(({ label, url }) => `- ${link(label, url)}`).join('\n'),
+  ].filter(Boolean)
+}
+
+function errorBlocks(error: ErrorNode, root: string | undefined, { verbosity, trace }: Depth): string[] {
+  const blocks: string[] = []
+  const main = trace ? mainFrame(error) : undefined
+  const withCode = verbosity === 'debug'
+  if (main) {
+    const snippet = withCode ? main.snippet : undefined
+    blocks.push(whereText(main, root, snippet))
+    if (snippet?.lines.length) blocks.push(fenced(codeText(snippet, main.line), language(main.file)))
+    const variables = withCode ? entryRows(main.variables ?? [], main.omittedVariables, VALUE_WIDTH) : []
+    if (variables.length > 0) blocks.push('Variables:', fenced(rowsText(variables, ' = ')))
+    if (withCode && error.variablesNote) blocks.push(prose(error.variablesNote))
+  }
+  const properties = errorRows(verbosity === 'basic' ? { ...error, ...NO_PROPERTIES } : error, VALUE_WIDTH)
+  if (properties.length > 0) blocks.push('Properties:', fenced(rowsText(properties, ': ')))
+  if (main && verbosity !== 'basic') {
+    const lines = error.frames.map((frame) => frameLines(frame, root, withCode && frame !== main))
+    if (error.omittedFrames) lines.push(`... ${counted(error.omittedFrames, 'more frame')}`)
+    blocks.push('Stack:', fenced(lines.join('\n')))
+  }
+  for (const note of treeNotes(error)) blocks.push(codeSpan(note))
+  return blocks
+}
+
+const NO_PROPERTIES = { properties: [], omittedProperties: 0 }
+
+function whereText(frame: Frame, root: string | undefined, snippet: Snippet | undefined): string {
+  let text = `At ${codeSpan(place(frame, root) || '<anonymous>')}`
+  if (frame.function) text += ` in ${codeSpan(frame.function)}`
+  if (frame.compiled?.file) text += `, compiled to ${codeSpan(place(frame.compiled, root))}`
+  const mark = snippet?.mark
+  const failing = mark?.to && snippet?.lines[mark.line - snippet.start]?.slice(mark.from, mark.to)
+  return failing ? `${text}, failing at ${codeSpan(failing)}` : text
+}
+
+function codeText(snippet: Snippet, line = snippet.start): string {
+  const failing = snippet.mark?.line ?? line
+  const { first, last } = nearLines(snippet, failing, LINES_BEFORE, LINES_AFTER)
+  const digits = String(snippet.start + last).length
+  const lines: string[] = []
+  for (let index = first; index <= last; index++) {
+    const number = snippet.start + index
+    lines.push(
+      `${number === failing ? '>' : ' '} ${String(number).padStart(digits)} | ${snippet.lines[index]}`,
+    )
+  }
+  return lines.join('\n')
+}
+
+const language = (file = ''): string => /\.[cm]?([jt]sx?)$/.exec(file)?.[1] ?? 'js'
+
+function frameLines(frame: Frame, root: string | undefined, withVariables: boolean): string {
+  let text = frameText(frame, root)
+  if (frame.package?.version) text += ` [${oneLine(packageText(frame.package))}]`
+  if (frame.repeats) text += `\n    ... ${repeatsText(frame.repeats)}`
+  for (const comment of commentTexts(frame)) text += `\n    // ${oneLine(comment)}`
+  if (!withVariables || !frame.variables) return text
+  for (const [name, value] of entryRows(frame.variables, frame.omittedVariables, VALUE_WIDTH / 2))
+    text += `\n    ${oneLine(`${name} = ${value}`)}`
+  return text
+}
+
+/** The fence spells out control characters; a line feed alone would start a row that is not there. */
+function rowsText(rows: Row[], separator: string): string {
+  return rows.map(([name, text]) => `${name}${separator}${text}`.replaceAll('\n', '\\n')).join('\n')
 }

@@ -1,6 +1,22 @@
-import type { Report } from '../report/types.ts'
+import { oneLine } from '../report/text.ts'
+import type { ErrorNode, Report } from '../report/types.ts'
 import type { RenderContext, Rendered } from './context.ts'
+import { branches, treeNotes } from './outline.ts'
+import { stackOf } from './stack-lines.ts'
 
-export function renderText({ error }: Report, _context: RenderContext): Rendered | Promise<Rendered> {
-  return { body: `${error.name}: ${error.message}\n`.replaceAll('<', '&lt;') }
+export function renderText(report: Report, _context: RenderContext): Rendered | Promise<Rendered> {
+  return { body: stackText(report) }
+}
+
+/** Every error's stack in the usual form, with mapped frames and paths relative to the project. */
+export function stackText({ error, root }: Report): string {
+  const tree = (node: ErrorNode): string => {
+    let text = stackOf(node, root)
+    for (const { label, error: branch, isCause } of branches(node)) {
+      const part = `\n${label}: ${tree(branch)}`
+      text += isCause ? part : part.replaceAll('\n', '\n  ')
+    }
+    return [text, ...treeNotes(node).map(oneLine)].join('\n')
+  }
+  return `${tree(error)}\n`
 }

@@ -1,0 +1,89 @@
+import { orUndefined } from '../platform/host.ts'
+import type { Snippet } from '../report/types.ts'
+import { classify, type Piece, type TokenKind } from './highlight-kinds.ts'
+
+export type { TokenKind }
+
+export interface Token {
+  text: string
+  kind: TokenKind
+  /** Part of the failing expression. */
+  marked: boolean
+}
+
+/** Far more than anyone reads. Longer code is left plain, which bounds the time that any input can take. */
+const MOST_CHARACTERS = 50_000
+const OPENERS = { comment: '/* ', template: '`' }
+const WORD = /[$#\p{ID_Continue}]+|./suy
+
+/** A snippet's lines as tokens, whose text always joins back to the line. It never throws. */
+export function highlight({ lines, start, opensIn, mark }: Snippet): Token[][] {
+  const code = lines.join('\n')
+  const pieces =
+    code.length <= MOST_CHARACTERS
+      ? orUndefined(() => classify(code, opensIn && OPENERS[opensIn]))
+      : undefined
+  const rows = intoLines(pieces ?? [{ text: code, kind: 'plain' }], lines)
+  const index = mark ? mark.line - start : -1
+  const row = rows[index]
+  if (mark && row) rows[index] = withMark(row, mark.from, mark.to ?? tokenEnd(row, mark.from))
+  return rows
+}
+
+/** Cuts by length, so that a line break inside a line cannot shift the lines after it. */
+function intoLines(pieces: Piece[], lines: string[]): Token[][] {
+  let index = 0
+  let used = 0
+  const take = (length: number, row?: Token[]) => {
+    for (let wanted = length; wanted > 0 && index < pieces.length; ) {
+      const piece = pieces[index] as Piece
+      const text = piece.text.slice(used, used + wanted)
+      if (text) row?.push({ text, kind: piece.kind, marked: false })
+      wanted -= text.length
+      used += text.length
+      if (used === piece.text.length) {
+        index++
+        used = 0
+      }
+    }
+  }
+  return lines.map((line) => {
+    const row: Token[] = []
+    take(line.length, row)
+    take(1)
+    return row
+  })
+}
+
+function tokenEnd(row: Token[], from: number): number {
+  let end = 0
+  for (const { text, kind } of row) {
+    const start = end
+    end += text.length
+    if (end <= from) continue
+    if (kind !== 'plain') return end
+    // Plain text can be a whole line, or the blank before a token.
+    WORD.lastIndex = Math.max(0, from - start)
+    return WORD.test(text) ? start + WORD.lastIndex : end
+  }
+  return end
+}
+
+function withMark(row: Token[], from: number, to: number): Token[] {
+  if (!(to > from)) return row
+  const line = row.map((token) => token.text).join('')
+  const splitsPair = (offset: number) => (line.codePointAt(offset - 1) ?? 0) > 0xffff
+  const first = splitsPair(from) ? from - 1 : from
+  const last = splitsPair(to) ? to + 1 : to
+  let offset = 0
+  return row.flatMap(({ text, kind }) => {
+    const left = Math.max(0, first - offset)
+    const right = Math.max(0, last - offset)
+    offset += text.length
+    return [
+      { text: text.slice(0, left), kind, marked: false },
+      { text: text.slice(left, right), kind, marked: true },
+      { text: text.slice(right), kind, marked: false },
+    ].filter((token) => token.text)
+  })
+}

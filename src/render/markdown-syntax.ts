@@ -1,0 +1,45 @@
+// Markdown that holds any text as text. Code spans and fences come first, since no host reads into them.
+import { clip, oneLine, printable } from '../report/text.ts'
+
+function backticks(text: string, least: number): string {
+  let length = least
+  if (text.includes('`')) for (const [run] of text.matchAll(/`+/g)) length = Math.max(length, run.length + 1)
+  return '`'.repeat(length)
+}
+
+export function codeSpan(text: string): string {
+  const ticks = backticks(text, 1)
+  const padding = /^[` ]|[` ]$|^$/.test(text) ? ' ' : ''
+  return `${ticks}${padding}${oneLine(text)}${padding}${ticks}`
+}
+
+export function fenced(text: string, language = 'text'): string {
+  const fence = backticks(text, 3)
+  return `${fence}${language}\n${printable(text)}\n${fence}`
+}
+
+/** Inline syntax, then what a ticket system would link or mention, then what would open a block. */
+const SPECIAL = /[\\`*_[\]<>&~|#$@]|:(?=\/\/)|(?<=www)\.|!$|^[-+=]|(?<=^\d{1,9})[.)]/gi
+
+export const escaped = (text: string): string => oneLine(text).replace(SPECIAL, '\\$&')
+
+/** Prose whose only markup is code between backticks. Its line breaks are kept. */
+export function prose(text: string): string {
+  const line = (words: string) =>
+    words
+      .split(/(?<!`)`([^`]+)`(?!`)/)
+      .map((part, index) => (index % 2 ? codeSpan(part) : escaped(part)))
+      .join('')
+  return printable(text)
+    .split('\n')
+    .map((words) => line(words.trim()))
+    .filter(Boolean)
+    .join('  \n')
+}
+
+/** Only a web address becomes a link. */
+export function link(label: string, url: string): string {
+  if (!/^https?:\/\//i.test(url)) return codeSpan(`${label}: ${url}`)
+  const target = clip(url, url.length).replace(/[^!-~]+|[<>\\`]/g, encodeURIComponent)
+  return `[${escaped(label || url)}](<${target.replace(/&(?=#?\w+;)/g, '&amp;')}>)`
+}

@@ -1,0 +1,140 @@
+// What the text outputs say about a report, and in which order, apart from how each draws it.
+import { preview } from '../report/plain.ts'
+import type { Entry, ErrorNode, Frame, Report, Snippet, TimelineEvent } from '../report/types.ts'
+import { counted } from './stack-lines.ts'
+
+export type Row = [name: string, text: string]
+
+export interface Section {
+  title: string
+  rows: Row[]
+}
+
+/** A member or the cause of an error. */
+export interface Branch {
+  label: string
+  error: ErrorNode
+  isCause: boolean
+}
+
+export function branches({ errors = [], cause }: ErrorNode): Branch[] {
+  const members = errors.map((error, index) => ({
+    label: error.role === 'suppressed' ? 'Suppressed' : error.role ? 'Thrown last' : `Error ${index + 1}`,
+    error,
+    isCause: false,
+  }))
+  return cause ? [...members, { label: 'Caused by', error: cause, isCause: true }] : members
+}
+
+/** Says where an error's tree was cut short. */
+export function treeNotes({ circular, omittedErrors }: ErrorNode): string[] {
+  const notes = circular ? [`Leads back to ${circular}`] : []
+  return omittedErrors ? [...notes, `... ${counted(omittedErrors, 'more error')}`] : notes
+}
+
+export function entryRows(entries: Entry[], omitted: number | undefined, width: number): Row[] {
+  const rows = entries.map(({ name, value }): Row => [name, preview(value, width)])
+  if (omitted) rows.push(['…', `${omitted} more`])
+  return rows
+}
+
+export function errorRows(error: ErrorNode, width: number): Row[] {
+  const rows: Row[] = []
+  for (const name of ['code', 'kind', 'operation'] as const) if (error[name]) rows.push([name, error[name]])
+  return rows.concat(entryRows(error.properties, error.omittedProperties, width))
+}
+
+export const commentTexts = ({ comments = [] }: Frame): string[] =>
+  comments.map(({ text, scope }) => (scope ? `${scope}: ${text}` : text))
+
+export const packageText = ({ name, version }: NonNullable<Frame['package']>): string =>
+  version ? `${name}@${version}` : name
+
+/** The indexes of the snippet's lines that lie within reach of the failing one, without blank edges. */
+export function nearLines(
+  { start, lines }: Snippet,
+  line: number,
+  before: number,
+  after: number,
+): { first: number; last: number } {
+  const failing = Math.min(Math.max(line - start, 0), lines.length - 1)
+  let first = Math.max(0, failing - before)
+  let last = Math.min(lines.length - 1, failing + after)
+  while (first < failing && !lines[first]?.trim()) first++
+  while (last > failing && !lines[last]?.trim()) last--
+  return { first, last }
+}
+
+export function eventRow(
+  { type, at, message, level, status, duration, data }: TimelineEvent,
+  width: number,
+): Row {
+  let text = `${level ?? type} ${message}`
+  if (status !== undefined) text += ` → ${status}`
+  if (duration !== undefined) text += ` in ${Math.round(duration)} ms`
+  else if (type === 'http') text += ', still under way'
+  if (data?.length) text += ` ${preview({ type: 'object', entries: data }, width)}`
+  return [`+${Math.round(at)} ms`, text]
+}
+
+export const failureRows = ({ failures }: Report): Row[] =>
+  failures.map(({ hook, message }) => [hook, message])
+
+/**
+ * All that surrounds the error. The environment is left to the page and JSON: these outputs get pasted.
+ * @param isBrief Puts each table of the request, the response and the runtime on one row.
+ */
+export function surroundings(report: Report, width: number, isBrief = false): Section[] {
+  const { request, response, timeline, omittedEvents } = report
+  const table = (name: string, record: Record<string, string | string[]> | undefined): Row[] => {
+    const pairs = Object.entries(record ?? {})
+    if (pairs.length === 0) return []
+    if (!isBrief) return pairs.map(([key, value]) => [`${name}.${key}`, String(value)])
+    return [[name, pairs.map(([key, value]) => `${key}: ${value}`).join(', ')]]
+  }
+  const row = (name: string, text: string | number | undefined): Row[] => (text ? [[name, `${text}`]] : [])
+  const bodyWidth = isBrief ? width : 10 * width
+
+  const sections: Section[] = []
+  const add = (title: string, ...rows: Row[][]) => {
+    const all = ([] as Row[]).concat(...rows)
+    if (all.length > 0) sections.push({ title, rows: all })
+  }
+  if (request) {
+    add(
+      'Request',
+      row('route', request.route),
+      row('id', request.id),
+      row('peer', request.remoteAddress),
+      table('params', request.params),
+      table('query', request.query),
+      row('body', request.body && preview(request.body, bodyWidth)),
+      table('headers', request.headers),
+      table('cookies', request.cookies),
+    )
+  }
+  if (response) {
+    add(
+      response.started ? 'Response, already started' : 'Prepared response',
+      row('status', response.status ?? (response.started ? 'unknown' : undefined)),
+      table('headers', response.headers),
+      row('body', response.body && preview(response.body, bodyWidth)),
+    )
+  }
+  add('Tags', Object.entries(report.tags))
+  add('Context', entryRows(report.context, 0, width))
+  add(
+    'Timeline',
+    row('…', omittedEvents && counted(omittedEvents, 'earlier event')),
+    timeline.map((event) => eventRow(event, width)),
+  )
+  for (const { id, title, entries, omitted } of report.panels) {
+    if (id === 'environment') continue
+    const rows = entries.map(({ name, value }): Row => {
+      return [name, value.type === 'string' ? value.value : preview(value, width)]
+    })
+    if (id === 'runtime' && isBrief) add(title, row(' ', rows.map((pair) => pair.join(' ')).join(', ')))
+    else add(title, rows, entryRows([], omitted, width))
+  }
+  return sections
+}

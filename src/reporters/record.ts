@@ -1,0 +1,89 @@
+import { stackOf } from '../render/stack-lines.ts'
+import { type Json, plainRecord, plainValue } from '../report/plain.ts'
+import type { ErrorNode, HookFailure, Report, RequestInfo, TimelineEvent } from '../report/types.ts'
+
+/** A failure as a log holds it: plain JSON, masked, with no source and no variables. Empty parts are absent. */
+export interface LogRecord {
+  id: string
+  fingerprint: string
+  category: string
+  status: number
+  error: LoggedError
+  request?: LoggedRequest
+  tags?: Record<string, string>
+  context?: Record<string, Json>
+  /** The timeline, oldest first. */
+  breadcrumbs?: (Omit<TimelineEvent, 'data'> & { data?: Record<string, Json> })[]
+  omittedBreadcrumbs?: number
+  /** The user's hooks that broke while this failure was handled. */
+  failures?: HookFailure[]
+}
+
+export interface LoggedError
+  extends Pick<
+    ErrorNode,
+    'name' | 'message' | 'code' | 'kind' | 'operation' | 'role' | 'circular' | 'omittedErrors'
+  > {
+  /** In V8's form, made from the mapped frames. Absent for a thrown value that has no frames. */
+  stack?: string
+  properties?: Record<string, Json>
+  cause?: LoggedError
+  errors?: LoggedError[]
+}
+
+/** The query is in the URL, and the cookies' names are in their header. */
+export interface LoggedRequest
+  extends Pick<RequestInfo, 'method' | 'url' | 'route' | 'id' | 'remoteAddress' | 'params'> {
+  headers?: Record<string, string>
+  body?: Json
+}
+
+export function logRecord(report: Report): LogRecord {
+  const { id, fingerprint, category, status, request, tags, context, timeline, failures } = report
+  const record: LogRecord = { id, fingerprint, category, status, error: loggedError(report.error) }
+  if (request) record.request = loggedRequest(request)
+  if (hasKeys(tags)) record.tags = tags
+  if (context.length > 0) record.context = plainRecord(context)
+  if (timeline.length > 0) {
+    record.breadcrumbs = timeline.map(({ data, ...event }) =>
+      data?.length ? { ...event, data: plainRecord(data) } : event,
+    )
+  }
+  if (report.omittedEvents) record.omittedBreadcrumbs = report.omittedEvents
+  if (failures.length > 0) record.failures = failures
+  return record
+}
+
+function loggedError(node: ErrorNode): LoggedError {
+  const error: LoggedError = { name: node.name, message: node.message }
+  if (node.code) error.code = node.code
+  if (node.kind) error.kind = node.kind
+  if (node.operation) error.operation = node.operation
+  if (node.role) error.role = node.role
+  if (node.frames.length > 0) error.stack = stackOf(node)
+  if (node.properties.length > 0 || node.omittedProperties) {
+    error.properties = plainRecord(node.properties)
+    if (node.omittedProperties) error.properties['…'] = `${node.omittedProperties} more`
+  }
+  if (node.cause) error.cause = loggedError(node.cause)
+  if (node.errors?.length) error.errors = node.errors.map(loggedError)
+  if (node.circular) error.circular = node.circular
+  if (node.omittedErrors) error.omittedErrors = node.omittedErrors
+  return error
+}
+
+function loggedRequest({ method, url, route, id, remoteAddress, params, headers, body }: RequestInfo) {
+  const request: LoggedRequest = { method, url }
+  if (route) request.route = route
+  if (id) request.id = id
+  if (remoteAddress) request.remoteAddress = remoteAddress
+  if (params && hasKeys(params)) request.params = params
+  if (hasKeys(headers)) request.headers = headers
+  if (body) request.body = plainValue(body)
+  return request
+}
+
+function hasKeys(record: object): boolean {
+  for (const _ in record) return true
+  return false
+}
