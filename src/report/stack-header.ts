@@ -39,7 +39,8 @@ function skipMessage(stack: string, start: number, message: string | undefined):
   const head = stack.slice(start, Math.min(firstEnd, start + LONGEST_NAME))
   const colon = head.indexOf(': ')
   const textStart = colon < 0 ? start : start + colon + 2
-  for (const from of [textStart, start]) {
+  // An error with no name has its message first. One that is the whole stack was copied from it.
+  for (const from of message.length < stack.length - start ? [textStart, start] : []) {
     const end = from + message.length
     if (stack.slice(from, end) === message && lineEnd(stack, end) <= end + 1) return { end, isWhole: true }
   }

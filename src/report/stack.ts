@@ -74,19 +74,31 @@ function stackCalls(stack: string, message: string | undefined): Calls {
       // Where the message's end is unknown, frames with more text below them were part of it.
       if (isInterrupted) calls = []
       isInterrupted = false
+      if (call.function === 'eval' && line.endsWith('(unknown)'))
+        forgetEvalPlaces(calls, stack, end - line.length)
       calls.push(call)
+    } else if (calls.length > 0) {
+      if (APPENDED_STACK.test(line.slice(0, 200).trimEnd())) from = stack.length
+      else if (!isWhole && /^\S/.test(line)) isInterrupted = true
     } else if (/^\S/.test(line)) {
-      if (calls.length > 0 && APPENDED_STACK.test(line.slice(0, 200).trimEnd())) from = stack.length
-      else if (calls.length > 0) isInterrupted = !isWhole
-      else {
-        isWhole &&= message === undefined
-        from = nextFrameLine(stack, end)
-      }
+      isWhole &&= message === undefined
+      from = nextFrameLine(stack, end)
     }
   }
   const { place } = header
   if (place?.file && (place.file !== calls[0]?.file || place.line !== calls[0].line)) calls.unshift(place)
   return { calls, unread: countFrameLines(stack, from) }
+}
+
+/** Bun gives evaluated text the URL of the file round it, with lines that are not that file's. */
+function forgetEvalPlaces(calls: Call[], stack: string, evalLineStart: number): void {
+  let end = evalLineStart - 1
+  for (let index = calls.length - 1; index >= 0; index--) {
+    const start = stack.lastIndexOf('\n', end - 1)
+    if (!stack.slice(start + 1, end).includes('file://')) return
+    calls[index] = callFrom(calls[index]?.function, undefined, undefined, undefined)
+    end = start
+  }
 }
 
 function nextFrameLine(stack: string, from: number): number {

@@ -15,11 +15,14 @@ export interface SourceFile extends SourceText {
 }
 
 const ENTRY_OVERHEAD = 512
+const MOST_EVICTED = 1000
 
 /** Files by name, within a budget of bytes. The one that was used longest ago goes first. */
 export class FileCache {
   readonly #budget: number
   readonly #entries = new Map<string, { file: SourceFile; bytes: number }>()
+  /** Reports under way at once share a file that the budget has no room for, and do not each read a copy. */
+  readonly #evicted = new Map<string, WeakRef<SourceFile>>()
   #bytes = 0
 
   constructor(budget: number) {
@@ -28,7 +31,7 @@ export class FileCache {
 
   get(name: string): SourceFile | undefined {
     const entry = this.#entries.get(name)
-    if (!entry) return undefined
+    if (!entry) return this.#evicted.get(name)?.deref()
     this.#entries.delete(name)
     this.#entries.set(name, entry)
     return entry.file
@@ -54,20 +57,28 @@ export class FileCache {
     if (entry?.file !== file) return
     entry.bytes += bytes
     this.#bytes += bytes
-    if (entry.bytes > this.#budget) this.delete(name)
-    for (const oldest of this.#entries.keys()) {
+    if (entry.bytes > this.#budget) this.#evict(name, file)
+    for (const [oldest, { file }] of this.#entries) {
       if (this.#bytes <= this.#budget) break
-      this.delete(oldest)
+      this.#evict(oldest, file)
     }
+  }
+
+  #evict(name: string, file: SourceFile): void {
+    this.delete(name)
+    if (this.#evicted.size >= MOST_EVICTED) this.#evicted.clear()
+    if (typeof WeakRef === 'function') this.#evicted.set(name, new WeakRef(file))
   }
 
   delete(name: string): void {
     this.#bytes -= this.#entries.get(name)?.bytes ?? 0
+    this.#evicted.delete(name)
     this.#entries.delete(name)
   }
 
   clear(): void {
     this.#entries.clear()
+    this.#evicted.clear()
     this.#bytes = 0
   }
 }

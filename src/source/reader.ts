@@ -6,16 +6,19 @@ import { entryScript } from './disk.ts'
 import type { SourceText } from './file-cache.ts'
 import { Files, type Library } from './files.ts'
 import { mapUrlOf } from './map-comment.ts'
+import { below, inNodeModules } from './paths.ts'
 import type { Owner } from './project.ts'
 import { loadMapping, type Place, runtimeMapsStacks, Script } from './scripts.ts'
 
 const loadSnippets = once(() => import('./snippets.ts'))
 const loadFindCompiled = once(() => import('./find-compiled.ts'))
 
-const MOST_SCRIPTS = 1000
+/** Each lookup may add a script or a place, so starting afresh after so many bounds both. */
+const MOST_LOOKUPS = 5000
 
 export interface Shared extends Library {
   scripts: Map<string, Script>
+  lookups: number
   contextLines: number
 }
 
@@ -116,13 +119,15 @@ export class SourceReader {
 
   async #script(file: string): Promise<Script> {
     const { scripts } = this.#shared
+    if (++this.#shared.lookups % MOST_LOOKUPS === 0) scripts.clear()
     const known = scripts.get(file)
     if (known && (!this.#fresh || (await known.isCurrent(this.#files)))) return known
     const script = await Script.read(file, this.#files)
     // Another frame of the same file may have got here first.
     const latest = scripts.get(file)
     if (latest && latest !== known) return latest
-    if (scripts.size >= MOST_SCRIPTS) scripts.clear()
+
+    if (scripts.size >= MOST_LOOKUPS) scripts.clear()
     scripts.set(file, script)
     return script
   }
@@ -155,7 +160,11 @@ export class SourceReader {
 
   async #recoverCompiled(errors: ErrorNode[]): Promise<void> {
     const path = runtimeMapsStacks() && entryScript()
-    const entry = path && (await this.#files.open(path, 'source'))
+    // A test runner's or a framework's own command was not built from the app's sources.
+    const entry =
+      path &&
+      !inNodeModules(below(this.#shared.project.root, path) ?? path) &&
+      (await this.#files.open(path, 'source'))
     if (!entry || !mapUrlOf(entry)) return
     const { findCompiled } = await loadFindCompiled()
     for (const frame of errors.flatMap((error) => error.frames)) {

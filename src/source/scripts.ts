@@ -1,12 +1,13 @@
-import { builtin, hostProcess, runtime } from '../platform/host.ts'
+import { hostProcess, runtime } from '../platform/host.ts'
 import { once } from '../platform/memo.ts'
 import { field } from '../report/reflect.ts'
 import { originOf } from '../report/stack-line.ts'
+import { readManifest } from './disk.ts'
 import type { SourceFile } from './file-cache.ts'
 import type { FileKind, Files } from './files.ts'
 import { mapUrlOf } from './map-comment.ts'
 import type { Mapped, Open } from './mapping.ts'
-import { fromBundlerUrl, isAbsolute } from './paths.ts'
+import { folderOf, fromBundlerUrl, isAbsolute } from './paths.ts'
 import type { Owner } from './project.ts'
 
 export const loadMapping = once(() => import('./mapping.ts'))
@@ -20,8 +21,6 @@ interface Dependency {
   path: string | undefined
   stamp: string
 }
-
-const MOST_PLACES = 500
 
 /** What is known about a file that stacks name. It holds no text, so it outlasts the file cache. */
 export class Script {
@@ -46,7 +45,7 @@ export class Script {
     if (code && !isAbsolute(name)) script.file = code.path
     script.owner = project.ownerOf(script.file)
     script.hasMap = code !== undefined && mapUrlOf(code) !== ''
-    script.countsBom = code !== undefined && engineSawBom(code)
+    script.countsBom = code?.hadBom === true && runtime().name === 'node' && isCommonJs(code)
     return script
   }
 
@@ -73,7 +72,7 @@ export class Script {
     const [{ trace }, code] = await Promise.all([loadMapping(), open(this.file, 'source')])
     const mapped = code && (await trace(code, { line, column, function: name }, files, open))
     const place = mapped ? { ...mapped, owner: this.#ownerOf(mapped.file, files) } : null
-    if (this.#places.size >= MOST_PLACES) this.#places.clear()
+
     this.#places.set(`${line}:${column}:${name ?? ''}`, place)
     return place
   }
@@ -95,10 +94,12 @@ export class Script {
   }
 }
 
-function engineSawBom({ hadBom, path }: SourceFile): boolean {
-  return (
-    hadBom && runtime().name === 'node' && field(field(builtin('node:module'), '_cache'), path) !== undefined
-  )
+function isCommonJs({ path, text }: SourceFile): boolean {
+  if (!path.endsWith('.js')) return path.endsWith('.cjs')
+  let folder = folderOf(path)
+  while (folder.length > 1 && !readManifest(folder)) folder = folderOf(folder)
+  const type = readManifest(folder)?.type
+  return type ? type === 'commonjs' : !/^(?:import|export)[ {*'"]/m.test(text)
 }
 
 /** Whether stacks arrive here with source maps already applied. */

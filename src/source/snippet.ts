@@ -9,6 +9,7 @@ const LONGEST_LINE = 300
 /** How far a cut moves to keep clear of a word. Half a secret would escape masking. */
 const CUT_SEARCH = 140
 const CUTS = [/[\s"'`,;(){}]/, /[^\p{L}\p{N}_$\ud800-\udfff]/u]
+const INLINE_MAP = /sourceMappingURL=data:[^,]*,(?=[\w%{])/
 const MOST_KEPT = 200
 
 interface Excerpt {
@@ -77,7 +78,10 @@ function windowOf(text: string, focus: number): { shown: string; from: number; t
   const centre = focus > text.length ? 0 : focus
   const widest = Math.max(0, Math.min(centre - LONGEST_LINE / 2, text.length - LONGEST_LINE))
   const from = widest === 0 ? 0 : cutNear(text, widest, 1)
-  const to = widest + LONGEST_LINE >= text.length ? text.length : cutNear(text, widest + LONGEST_LINE, -1)
+  let to = widest + LONGEST_LINE >= text.length ? text.length : cutNear(text, widest + LONGEST_LINE, -1)
+  // An inline map holds the source in base64, where no masking would find a secret.
+  const inlineMap = INLINE_MAP.exec(text.slice(from, to))
+  if (inlineMap) to = from + inlineMap.index + inlineMap[0].length
   const shown = `${from > 0 ? '…' : ''}${clip(text.slice(from, to), LONGEST_LINE)}${to < text.length ? '…' : ''}`
   return { shown, from, to }
 }

@@ -6,7 +6,7 @@ import type { Position } from '../report/types.ts'
 import { withoutBom } from './encoding.ts'
 import type { SourceFile, SourceText } from './file-cache.ts'
 import type { Files } from './files.ts'
-import { folderOf, fromBundlerUrl, hasSourceName, isRemote, resolvePath } from './paths.ts'
+import { folderOf, fromBundlerUrl, hasSourceName, isAbsolute, isRemote, resolvePath } from './paths.ts'
 
 /** Decoded mappings take about this many bytes for each character of their encoded form. */
 const DECODED_BYTES = 14
@@ -28,7 +28,10 @@ export class SourceMap {
     // A map may start with a line that keeps browsers from running it.
     const parsed = JSON.parse(withoutBom(json).replace(/^\)\]\}'?/, ''))
     this.#trace = new FlattenMap(parsed)
-    this.#paths = this.#trace.resolvedSources.map((source) => sourcePath(source, holder.path, files))
+    const { sources, sourceRoot } = this.#trace
+    this.#paths = sources.map((source) =>
+      typeof source === 'string' && source ? sourcePath(rooted(source, sourceRoot), holder.path, files) : '',
+    )
     this.#holder = holder
     const sections: { map?: { mappings?: string } }[] = parsed.sections ?? [{ map: parsed }]
     const encoded = sections.reduce((sum, { map }) => sum + (map?.mappings?.length ?? 0), 0)
@@ -55,7 +58,7 @@ export class SourceMap {
   }
 
   generated({ file, line, column }: Required<Position>): { line: number; column: number } | undefined {
-    const source = this.#trace.resolvedSources[this.#paths.indexOf(file)]
+    const source = this.#trace.sources[this.#paths.indexOf(file)]
     const found =
       source && orUndefined(() => generatedPositionFor(this.#trace, { source, line, column: column - 1 }))
     return found && found.line !== null ? { line: found.line, column: found.column + 1 } : undefined
@@ -72,10 +75,16 @@ export class SourceMap {
   }
 }
 
+function rooted(source: string, root: string | undefined): string {
+  if (!root || isAbsolute(source) || isRemote(source)) return source
+  return root.endsWith('/') ? root + source : `${root}/${source}`
+}
+
 function sourcePath(source: string, mapPath: string, files: Files): string {
-  if (!source) return ''
   const name = fromBundlerUrl(pathOf(source), files.library.project.root)
-  return boundedPath(isRemote(name) || name !== source ? name : relativeUrl(name, mapPath, 'source', files))
+  return boundedPath(
+    name === source ? relativeUrl(name, mapPath, 'source', files) : resolvePath(undefined, name),
+  )
 }
 
 /** Some tools percent-encode the paths that they write and some do not, so the disk decides. */

@@ -22,6 +22,7 @@ export class Sources {
       limits,
       cache: new FileCache(limits.cache),
       scripts: new Map(),
+      lookups: 0,
       loader: options.sourceLoader,
       contextLines: options.contextLines ?? DEFAULT_CONTEXT_LINES,
     }
