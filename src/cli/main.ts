@@ -19,8 +19,13 @@ type Command = (args: string[]) => Promise<number>
 // Resolved here, in the one file of the command whose place in the package is fixed.
 const inPackage = (path: string) => new URL(`../${path}`, import.meta.url)
 
+const snapshots = () => import('./snapshot-commands.ts')
+
 const COMMANDS = new Map<string, Command>([
   ['run', async (args) => (await import('./run.ts')).run(args, inPackage('register.js'))],
+  ['list', async (args) => (await snapshots()).list(args)],
+  ['show', async (args) => (await snapshots()).show(args)],
+  ['open', async (args) => (await snapshots()).open(args)],
 ])
 
 async function main([name, ...args]: string[]): Promise<number> {

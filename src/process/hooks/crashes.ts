@@ -5,6 +5,7 @@ import { type Crash, endProcess } from './ending.ts'
 import type { HookHost } from './host.ts'
 import { flagValues } from './node-flags.ts'
 import type { RegisterOptions } from './options.ts'
+import { replace } from './replace.ts'
 import { addStartUpPlace } from './start-up.ts'
 import { handlingInWorker } from './worker-note.ts'
 
@@ -25,11 +26,14 @@ export function watchCrashes(
   const mode = flagValues('--unhandled-rejections').at(-1) ?? 'throw'
   /** The reasons given back to the runtime, which it has yet to raise as uncaught exceptions. */
   const givenBack: unknown[] = []
+  /** The rejection that the app's listeners are hearing of. Many of them throw it again. */
+  let beingHeard: { reason: unknown } | undefined
   let isWatching = true
 
   function report(thrown: unknown, origin: CrashOrigin, level: LogLevel): Promise<void> {
     const earlier = handlingInWorker(thrown)
-    if (earlier === 'reported') return Promise.resolve()
+    const isRethrown = origin === 'uncaughtException' && beingHeard && Object.is(thrown, beingHeard.reason)
+    if (earlier === 'reported' || isRethrown) return Promise.resolve()
     orUndefined(() => addStartUpPlace(thrown))
     return host.report(thrown, { origin, level, onTerminal: true, isPrinted: earlier === 'printed' })
   }
@@ -50,6 +54,7 @@ export function watchCrashes(
 
     if (appCatches(process)) {
       void report(thrown, origin, 'error')
+      hurryIfListenerThrows(process, host)
       return
     }
     const fatal = crash(thrown, origin, raised)
@@ -61,10 +66,16 @@ export function watchCrashes(
     if (mode === 'none' || mode === 'strict') return
     const appListens = process.listenerCount('unhandledRejection') > 1
     if (mode === 'warn-with-error-code' && !appListens) process.exitCode = 1
-    if (mode !== 'throw' || appListens) void report(reason, 'unhandledRejection', 'error')
-    // Bun never turns a rejection into an uncaught exception.
-    else if (runtime().name === 'bun') end(crash(reason, 'unhandledRejection', reason))
-    else giveBack(reason)
+    if (mode !== 'throw' || appListens) {
+      void report(reason, 'unhandledRejection', 'error')
+      beingHeard = { reason }
+      queueMicrotask(() => {
+        beingHeard = undefined
+      })
+    } else if (runtime().name === 'bun') {
+      // Bun never turns a rejection into an uncaught exception.
+      end(crash(reason, 'unhandledRejection', reason))
+    } else giveBack(reason)
   }
 
   /** Listening made the rejection count as handled. Rejected again with nobody listening, it takes its course. */
@@ -105,6 +116,24 @@ export function watchCrashes(
     process.on('newListener', onNewListener)
   }
   return stop
+}
+
+/** When the app's own listener throws, Node ends the process on the spot, with no 'exit' event. */
+function hurryIfListenerThrows(process: NodeJS.Process, host: HookHost): void {
+  const { emit } = process
+  const restore = replace(process, 'emit', function (this: unknown, ...args: unknown[]) {
+    let hasThrown = args[0] === 'uncaughtException'
+    if (hasThrown) restore()
+    // Not a catch: Node would then point at this line instead of the listener's.
+    try {
+      const result: unknown = Reflect.apply(emit, this, args)
+      hasThrown = false
+      return result
+    } finally {
+      if (hasThrown) host.hurry()
+    }
+  })
+  queueMicrotask(restore)
 }
 
 const appCatches = (process: NodeJS.Process): boolean =>

@@ -1,8 +1,9 @@
 import { withDeadline } from '../../platform/guard.ts'
 import { builtin, orUndefined, say } from '../../platform/host.ts'
-import { textField } from '../../report/reflect.ts'
+import { isError, textField } from '../../report/reflect.ts'
 import { clip, oneLine } from '../../report/text.ts'
 import type { HookHost } from './host.ts'
+import { replace } from './replace.ts'
 import { type Handling, noteHandling } from './worker-note.ts'
 
 /** A failure that would have ended the process. */
@@ -42,20 +43,19 @@ export function endProcess(process: NodeJS.Process, host: HookHost, crash: Crash
   const leave = () => {
     hold.release()
     if (isWorker) raiseInParent(process, crash)
-    else exit(process)
+    else exit(process, crash)
   }
   finish().then(leave, leave)
 }
 
 /** The app runs on while the crash is reported. Nothing that it does then may change how the process ends. */
 function holdProcess(process: NodeJS.Process, host: HookHost, { raised }: Crash) {
-  const realExit = process.exit
   const refusal = new Error('ts-whoops: process.exit() is put off until the crash has been reported.')
-  let later: { first: unknown; count: number } | undefined
+  let later: { message: string; count: number } | undefined
 
   const onLaterFailure = (thrown: unknown) => {
-    if (thrown === refusal || Object.is(thrown, raised)) return
-    later ??= { first: thrown, count: 0 }
+    if (thrown === refusal || messageOf(thrown) === messageOf(raised)) return
+    later ??= { message: messageOf(thrown), count: 0 }
     later.count++
   }
   // For a reference to `process.exit` that was taken earlier.
@@ -64,35 +64,41 @@ function holdProcess(process: NodeJS.Process, host: HookHost, { raised }: Crash)
     process.exitCode = 1
   }
 
-  process.removeAllListeners('uncaughtExceptionMonitor')
+  process.removeAllListeners('uncaughtExceptionMonitor').removeAllListeners('unhandledRejection')
   process.on('uncaughtException', onLaterFailure).on('unhandledRejection', onLaterFailure)
   process.prependListener('exit', onExit)
   // It throws because its callers count on it never returning.
-  Reflect.set(process, 'exit', () => {
+  const restoreExit = replace(process, 'exit', () => {
     throw refusal
   })
 
   return {
     mentionLaterFailures() {
       if (!later) return
-      const { first, count } = later
-      const message = typeof first === 'string' ? first : (textField(first, 'message') ?? 'it has no message')
+      const { message, count } = later
       const what = count === 1 ? 'another failure followed' : `${count} more failures followed. The first`
       say(`while that was being reported, ${what}: ${oneLine(host.maskText(clip(message, 1000)))}`)
     },
     release() {
-      Reflect.set(process, 'exit', realExit)
+      restoreExit()
       process.off('exit', onExit)
     },
   }
 }
 
+const messageOf = (thrown: unknown): string =>
+  typeof thrown === 'string' ? thrown : (textField(thrown, 'message') ?? 'it has no message')
+
 function drained(stream: NodeJS.WriteStream): Promise<unknown> | undefined {
   return stream.writableLength > 0 ? new Promise((done) => stream.write('', done)) : undefined
 }
 
-function exit(process: NodeJS.Process): void {
-  orUndefined(() => process.report.reportOnUncaughtException && process.report.writeReport())
+function exit(process: NodeJS.Process, { raised }: Crash): void {
+  orUndefined(
+    () =>
+      process.report.reportOnUncaughtException &&
+      process.report.writeReport(isError(raised) ? raised : undefined),
+  )
   orUndefined(() => process.exit(1))
   // An 'exit' listener threw, which Node ignores in a crash. The listeners do not run a second time.
   process.exit(process.exitCode ?? 1)

@@ -24,7 +24,7 @@ export function installHooks(host: HookHost, options: RegisterOptions): () => vo
     // Another runtime's `process` may lack what one of them needs.
     const removers = watchers.map((watch) => orUndefined(watch))
     return () => {
-      for (const remove of removers) remove?.()
+      for (const remove of removers) orUndefined(() => remove?.())
     }
   })
 }

@@ -2,6 +2,7 @@
 import type { AsyncLocalStorage } from 'node:async_hooks'
 import { builtin, hostProcess } from '../../platform/host.ts'
 import { isError } from '../../report/reflect.ts'
+import { replace } from '../hooks/replace.ts'
 import { warners } from './filter.ts'
 
 /** One trap, as the code that runs inside it sees it. */
@@ -51,60 +52,51 @@ function start(): Interception {
   }
   const storage = new Storage<Catcher | undefined>()
   const current = () => nearestOpen(storage.getStore())
-  const outside = <T>(action: () => T) => storage.run(undefined, action)
   const { emitWarning: realEmitWarning, emit: realEmit } = process
 
-  function isTaken(warning: Error): boolean {
+  /** What no trap takes is emitted afresh outside them all, where Node's flags apply again. */
+  function offer(warning: Error): void {
     for (let catcher = current(); catcher; catcher = nearestOpen(catcher.outer)) {
-      if (catcher.take(warning)) return true
+      if (catcher.take(warning)) return
     }
-    return false
+    storage.run(undefined, () => Reflect.apply(realEmitWarning, process, [warning]))
   }
 
   function emitWarning(...args: unknown[]): void {
     const warning = current() && createWarning(args, emitWarning)
     if (!warning) Reflect.apply(realEmitWarning, process, args)
-    else if (!isTaken(warning)) outside(() => Reflect.apply(realEmitWarning, process, [warning]))
+    else offer(warning)
   }
 
   // For code that took hold of `emitWarning` earlier, as `import { emitWarning }` does.
   function emit(this: unknown, ...args: unknown[]): unknown {
     const [event, warning] = args
     if (event !== 'warning' || !isError(warning) || !current()) return Reflect.apply(realEmit, this, args)
-    return isTaken(warning) || outside(() => Reflect.apply(realEmit, this, args))
+    offer(warning)
+    return true
   }
 
   const undo = [
     replace(process, 'emitWarning', emitWarning),
     replace(process, 'emit', emit),
-    unsilenceDeprecations(process, () => current() !== undefined),
+    ...['noDeprecation', 'throwDeprecation'].map((flag) =>
+      suspendFlag(process, flag, () => current() !== undefined),
+    ),
   ]
   return { storage, users: 0, undo }
 }
 
-function replace(target: object, key: string, value: unknown): () => void {
-  const before = Object.getOwnPropertyDescriptor(target, key)
-  const enumerable = before?.enumerable ?? false
-  Object.defineProperty(target, key, { value, enumerable, configurable: true, writable: true })
-  return () => {
-    // Where another library has wrapped it since, it stays, and passes everything on.
-    if (Reflect.get(target, key) !== value) return
-    if (before) Object.defineProperty(target, key, before)
-    else Reflect.deleteProperty(target, key)
-  }
-}
-
-/** Deprecated functions look at `process.noDeprecation` and do not even warn. Inside a trap it reads false. */
-function unsilenceDeprecations(process: NodeJS.Process, isTrapped: () => boolean): () => void {
-  const before = Object.getOwnPropertyDescriptor(process, 'noDeprecation')
+/** With these flags set, deprecated functions keep quiet or throw. Inside a trap they read false. */
+function suspendFlag(process: NodeJS.Process, flag: string, isTrapped: () => boolean): () => void {
+  const before = Object.getOwnPropertyDescriptor(process, flag)
   if (!before?.value || !before.configurable) return () => {}
-  Object.defineProperty(process, 'noDeprecation', {
+  Object.defineProperty(process, flag, {
     get: () => before.value && !isTrapped(),
     set(value) {
       if (before.writable) before.value = value
     },
   })
-  return () => void Object.defineProperty(process, 'noDeprecation', before)
+  return () => void Object.defineProperty(process, flag, before)
 }
 
 /** The warning that `process.emitWarning` would make. Nothing for arguments that it would refuse. */
