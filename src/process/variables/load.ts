@@ -1,12 +1,62 @@
+import { builtin, orUndefined, runtime } from '../../platform/host.ts'
+import { once } from '../../platform/memo.ts'
 import type { Inspected } from '../../report/error-tree.ts'
-import type { SourceReader } from '../../source/sources.ts'
+import type { Limits } from '../../report/limits.ts'
+import { keepMembers } from '../../report/members.ts'
+import type { SourceReader, Sources } from '../../source/sources.ts'
+import type { Capture } from './capture.ts'
+
+type Chunk = { Capture: typeof Capture }
+
+/** Without waiting, so that a throw on the line after `register()` has its variables. */
+const requireChunk = once(() =>
+  orUndefined(
+    () => builtin('node:module')?.createRequire(import.meta.url)('./ts-whoops-variables.js') as Chunk,
+  ),
+)
 
 /** Variable capture for one `Whoops` instance in debug mode. */
 export class Variables {
-  start(): void {}
+  readonly #sources: Sources
+  readonly #limits: Limits
+  #capture: Capture | undefined
+  #isWanted = false
 
-  stop(): void {}
+  constructor(sources: Sources, limits: Limits) {
+    this.#sources = sources
+    this.#limits = limits
+  }
+
+  start(): void {
+    this.#isWanted = true
+    if (runtime().name !== 'node') return
+    const begin = ({ Capture }: Chunk) => {
+      // A loader such as tsx gives the chunk its own copy of each module, so shared state is passed in.
+      this.#capture ??= new Capture(this.#sources, { limits: this.#limits, keepMembers })
+      if (this.#isWanted) this.#capture.start()
+    }
+    const chunk = requireChunk()
+    if (chunk) begin(chunk)
+    // In an app's own bundle there is no file to require.
+    else import('./capture.ts').then(begin).catch(() => {})
+  }
+
+  stop(): void {
+    this.#isWanted = false
+    this.#capture?.stop()
+  }
 
   /** In place, on located frames: sets `variables`, or else the error's `variablesNote`. Never rejects. */
-  async attach(_errors: Inspected[], _reader: SourceReader): Promise<void> {}
+  async attach(errors: Inspected[], reader: SourceReader): Promise<void> {
+    const inApp = errors.filter(({ node }) => node.frames.some((frame) => frame.origin === 'app'))
+    if (this.#capture && this.#isWanted) return this.#capture.attach(errors, inApp, reader)
+    for (const { node } of inApp) node.variablesNote = this.#whyNone()
+  }
+
+  #whyNone(): string {
+    if (runtime().name !== 'node') return 'Variables are captured on Node only.'
+    return this.#isWanted
+      ? 'Variable capture had not loaded when this error was thrown.'
+      : 'To see variables, call whoops.register() when the app starts.'
+  }
 }

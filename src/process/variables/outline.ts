@@ -1,0 +1,109 @@
+// What the syntax round a position says. It loads only when the inspector's own facts are not enough.
+import { type AnyNode, parse } from 'acorn'
+import { orUndefined } from '../../platform/host.ts'
+import type { RunningScript } from './script.ts'
+
+export type Span = [start: number, end: number]
+
+export interface Outline {
+  /** The innermost function, or the whole script. */
+  body: Span
+  /** The functions directly inside it. */
+  nested: Span[]
+  /** The innermost statement. */
+  statement: Span
+  /** Where each name in scope is declared, and whether this function has yet to initialise it. */
+  bindings: Map<string, { offset: number; isPending: boolean }>
+}
+
+const LONGEST_SCRIPT = 8_000_000
+
+let latest: WeakRef<{ script: RunningScript; tree: AnyNode | undefined }> | undefined
+
+function treeOf(script: RunningScript): AnyNode | undefined {
+  const kept = latest?.deref()
+  if (kept?.script === script) return kept.tree
+  const sourceType = script.isModule ? 'module' : 'commonjs'
+  const tree = orUndefined(() =>
+    script.text.length <= LONGEST_SCRIPT
+      ? parse(script.text, { ecmaVersion: 'latest', sourceType })
+      : undefined,
+  )
+  latest = new WeakRef({ script, tree })
+  return tree
+}
+
+const childrenOf = (node: AnyNode): AnyNode[] =>
+  Object.values(node)
+    .flat()
+    .filter((part) => typeof part?.type === 'string')
+
+const isFunction = (node: AnyNode) => 'params' in node
+
+function functionsIn(node: AnyNode): Span[] {
+  return childrenOf(node).flatMap((child) =>
+    isFunction(child) ? [[child.start, child.end]] : functionsIn(child),
+  )
+}
+
+/** The identifiers that a pattern or a declaration binds. */
+function boundBy(node: AnyNode | null | undefined): (AnyNode & { name: string })[] {
+  switch (node?.type) {
+    case 'Identifier':
+      return [node]
+    case 'ObjectPattern':
+      return node.properties.flatMap((part) => boundBy(part.type === 'Property' ? part.value : part))
+    case 'ArrayPattern':
+      return node.elements.flatMap(boundBy)
+    case 'AssignmentPattern':
+      return boundBy(node.left)
+    case 'RestElement':
+      return boundBy(node.argument)
+    case 'ImportDeclaration':
+      return node.specifiers.map(({ local }) => local)
+    case 'FunctionDeclaration':
+    case 'ClassDeclaration':
+    case 'VariableDeclarator':
+      return boundBy(node.id)
+    default:
+      return []
+  }
+}
+
+export function outlineAt(script: RunningScript, offset: number): Outline | undefined {
+  const tree = treeOf(script)
+  if (!tree) return undefined
+  const bindings: Outline['bindings'] = new Map()
+  const bind = (node: AnyNode | null | undefined, isPending = false) => {
+    for (const { name, start } of boundBy(node)) bindings.set(name, { offset: start, isPending })
+  }
+  let body = tree
+  let statement = tree
+  for (let node: AnyNode | undefined = tree; node; ) {
+    if (isFunction(node)) {
+      body = node
+      // This function may run at any time, so the order of the text round it proves nothing.
+      for (const binding of bindings.values()) binding.isPending = false
+      for (const parameter of node.params) bind(parameter)
+    }
+    if (node.type === 'CatchClause') bind(node.param)
+    if (node.type.endsWith('Statement')) statement = node
+    const children = childrenOf(node)
+    for (const child of children) {
+      const declaration = 'declaration' in child ? child.declaration : child
+      if (declaration?.type === 'VariableDeclaration') {
+        for (const part of declaration.declarations)
+          bind(part, declaration.kind !== 'var' && offset < part.end)
+      } else if (declaration?.type.endsWith('Declaration')) {
+        bind(declaration, declaration.type === 'ClassDeclaration' && offset < declaration.end)
+      }
+    }
+    node = children.find(({ start, end }) => start <= offset && offset < end)
+  }
+  return {
+    body: [body.start, body.end],
+    nested: functionsIn(body),
+    statement: [statement.start, statement.end],
+    bindings,
+  }
+}

@@ -1,0 +1,123 @@
+// Reads the variables of the app's frames while the thread is paused at a throw.
+import type { Debugger } from 'node:inspector'
+import { classNames, dataField, isObject, isProxy } from '../../report/reflect.ts'
+import type { Entry } from '../../report/types.ts'
+import type { Connection } from './connection.ts'
+import type { RunningScript } from './script.ts'
+import { type DumpTools, dumpVariables, sizeOf } from './values.ts'
+
+export interface AppCall {
+  callFrame: Debugger.CallFrame
+  script: RunningScript
+}
+
+/** An app frame as it was at a throw. */
+export interface Seen {
+  script: RunningScript
+  offset: number
+  /** Missing once the limits are reached. */
+  variables?: Entry[]
+  omitted?: number
+}
+
+const MOST_FRAMES_READ = 30
+/** How many characters before and after its position count as near, in a long function. */
+const NEAR = 1000
+const NAME = /(?<![\p{ID_Continue}$#]|[^.]\.)[\p{ID_Start}$_][\p{ID_Continue}$]*/gu
+/** What compilers and the engine add. */
+const ADDED = /^(?:\.|__(?!dirname|filename)[a-z]\w+$)/
+/** Before V8 12, a variable in its dead zone reads as undefined. */
+export const HIDES_DEAD_ZONE = Number.parseInt(globalThis.process?.versions?.v8 ?? '', 10) < 12
+
+const isRead = ({ type }: Debugger.Scope) => type !== 'global' && type !== 'with'
+
+export function readFrames(connection: Connection, calls: AppCall[], tools: DumpTools): Seen[] | undefined {
+  const handles = calls
+    .slice(0, MOST_FRAMES_READ)
+    .map(({ callFrame }) => [
+      callFrame.this,
+      ...callFrame.scopeChain.filter(isRead).map(({ object }) => object),
+    ])
+  const values = connection.values(handles.flat())
+  if (!values) return undefined
+  // Half of the report's nodes, since its other errors need some too.
+  let nodes = Math.ceil(tools.limits.nodes / 2)
+  return calls.map((call, index) => {
+    const seen = { script: call.script, offset: call.script.offsetOf(call.callFrame.location) }
+    const [self, ...scopes] = values.splice(0, handles[index]?.length ?? 0)
+    if (index >= MOST_FRAMES_READ || nodes <= 0) return seen
+    const all = variablesOf(connection, call, seen.offset, self, scopes as object[])
+    const share = index === calls.length - 1 ? nodes : Math.ceil(nodes * (index === 0 ? 0.6 : 0.4))
+    const variables = dumpVariables(all.slice(0, Math.min(tools.limits.entries, nodes)), share, tools)
+    nodes -= sizeOf(variables)
+    return { ...seen, variables, omitted: all.length - variables.length }
+  })
+}
+
+/** The function's own variables, and of those around it the ones that its code names. */
+function variablesOf(
+  connection: Connection,
+  { callFrame, script }: AppCall,
+  offset: number,
+  self: unknown,
+  scopeObjects: object[],
+): [string, unknown][] {
+  const scopes = callFrame.scopeChain.filter(isRead)
+  const local = scopes.find(({ type }) => type === 'local')
+  const start = local?.startLocation ? script.offsetOf(local.startLocation) : 0
+  const end = local?.endLocation ? script.offsetOf(local.endLocation) : script.text.length
+  const named = new Set(
+    script.text.slice(Math.max(start, offset - NEAR), Math.min(end, offset + NEAR)).match(NAME),
+  )
+  // The top level of a CommonJS file is a function too, but its variables are the module's.
+  const isTopLevel = start === 0 && end >= script.text.length
+  const ownScopes = isTopLevel
+    ? scopes.findIndex(({ type }) => type !== 'block' && type !== 'catch')
+    : scopes.indexOf(local as Debugger.Scope) + 1
+
+  const taken = new Set<string>()
+  const own: [string, unknown][] = []
+  const outer: [string, unknown][] = []
+  for (const [index, scope] of scopeObjects.entries()) {
+    const isOwn = index < ownScopes
+    const found: [string, unknown][] = []
+    for (const name of isOwn ? Object.keys(scope) : named) {
+      if (taken.has(name) || !Object.hasOwn(scope, name) || ADDED.test(name)) continue
+      taken.add(name)
+      const held = heldBy(scope, name)
+      const isDoubtful = HIDES_DEAD_ZONE && !isOwn && held?.value === undefined
+      if (held && !(isDoubtful && isUnreadable(connection, callFrame, name))) found.push([name, held.value])
+    }
+    if (isOwn) own.unshift(...found)
+    else outer.push(...found)
+  }
+  const isFunction = ([, value]: [string, unknown]) => Number(typeof value === 'function')
+  outer.sort((a, b) => isFunction(a) - isFunction(b))
+  const showsThis = named.has('this') || isMethodOf(self, callFrame.functionName)
+  return [...own, ...(showsThis ? [['this', self] as [string, unknown]] : []), ...outer]
+}
+
+/** Nothing for a variable in its dead zone, or one that the optimiser has dropped. */
+function heldBy(scope: object, name: string): { value: unknown } | undefined {
+  try {
+    return { value: Reflect.get(scope, name) }
+  } catch {
+    return undefined
+  }
+}
+
+function isUnreadable(connection: Connection, { callFrameId }: Debugger.CallFrame, name: string): boolean {
+  const answer = connection.post<Debugger.EvaluateOnCallFrameReturnType>('Debugger.evaluateOnCallFrame', {
+    callFrameId,
+    expression: name,
+    objectGroup: 'backtrace',
+    throwOnSideEffect: true,
+  })
+  return answer?.exceptionDetails?.exception?.className === 'ReferenceError'
+}
+
+/** Callbacks get a `this` as well, such as a timer or a server, which says nothing unless they use it. */
+function isMethodOf(self: unknown, name: string): boolean {
+  if (!isObject(self) || isProxy(self) || self === globalThis) return false
+  return typeof dataField(self, name) === 'function' || classNames(self).includes(name)
+}

@@ -1,0 +1,58 @@
+import type { Debugger } from 'node:inspector'
+import type { Position } from '../../report/types.ts'
+
+const LINE_END = /\r\n|[\n\r\u2028\u2029]/g
+
+/** Where each line of a text starts. */
+export const lineStarts = (text: string): number[] => [
+  0,
+  ...Array.from(text.matchAll(LINE_END), (end) => end.index + end[0].length),
+]
+
+/** Code as the engine runs it, which a loader may have compiled from what is on the disk. */
+export class RunningScript {
+  readonly url: string
+  readonly mapUrl: string | undefined
+  readonly isModule: boolean
+  /** `vm` scripts can start at a position of their own. */
+  readonly #firstLine: number
+  readonly #firstColumn: number
+  readonly #read: () => string
+  #text: string | undefined
+  #starts: number[] | undefined
+
+  constructor(parsed: Debugger.ScriptParsedEventDataType, read: () => string) {
+    this.url = parsed.url
+    const isPackageInline = parsed.url.includes('node_modules') && parsed.sourceMapURL?.startsWith('data:')
+    // A package's inline map is large, and on the disk if it is ever needed.
+    this.mapUrl = isPackageInline ? 'inline' : parsed.sourceMapURL || undefined
+    this.isModule = parsed.isModule === true
+    this.#firstLine = parsed.startLine
+    this.#firstColumn = parsed.startColumn
+    this.#read = read
+  }
+
+  get text(): string {
+    this.#text ??= this.#read()
+    return this.#text
+  }
+
+  get #lines(): number[] {
+    this.#starts ??= lineStarts(this.text)
+    return this.#starts
+  }
+
+  offsetOf({ lineNumber, columnNumber = 0 }: Debugger.Location): number {
+    const line = lineNumber - this.#firstLine
+    return (this.#lines[line] ?? this.text.length) + columnNumber - (line === 0 ? this.#firstColumn : 0)
+  }
+
+  positionOf(offset: number): Required<Position> {
+    const line = Math.max(
+      0,
+      this.#lines.findLastIndex((start) => start <= offset),
+    )
+    const column = offset - (this.#lines[line] ?? 0) + (line === 0 ? this.#firstColumn : 0)
+    return { file: this.url, line: line + this.#firstLine + 1, column: column + 1 }
+  }
+}

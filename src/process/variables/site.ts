@@ -1,0 +1,97 @@
+import { once } from '../../platform/memo.ts'
+import type { Position } from '../../report/types.ts'
+import type { SourceReader } from '../../source/sources.ts'
+import type { Outline, Span } from './outline.ts'
+import { HIDES_DEAD_ZONE } from './scopes.ts'
+import { lineStarts, type RunningScript } from './script.ts'
+
+type Place = Required<Position>
+
+const MOST_SITES = 200
+const THROW = /^throw\s*/
+const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*/u
+const KEYWORD = /^(?:async|await|class|const|enum|export|function|import|let|new|return|this|var)$/
+/** Minifiers shorten names, and bundlers number the ones that clash. */
+const MAY_BE_RENAMED = /^(?!_[a-z]$).{1,3}$|\d$/
+
+const loadOutline = once(() => import('./outline.ts'))
+const sites = new WeakMap<RunningScript, Map<number, Site>>()
+
+const order = (a: Position, b: Position) => (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0)
+export const isSamePlace = (a: Position, b: Position): boolean => a.file === b.file && order(a, b) === 0
+
+/** A position in running code, and what its source says about it. */
+export class Site {
+  readonly #script: RunningScript
+  readonly #offset: number
+  readonly #outline: () => Promise<Outline | undefined>
+  readonly #names = new Map<string, string>()
+
+  private constructor(script: RunningScript, offset: number) {
+    this.#script = script
+    this.#offset = offset
+    this.#outline = once(() =>
+      loadOutline()
+        .then(({ outlineAt }) => outlineAt(script, offset))
+        .catch(() => undefined),
+    )
+  }
+
+  static at(script: RunningScript, offset: number): Site {
+    const known = sites.get(script) ?? new Map<number, Site>()
+    if (known.size >= MOST_SITES) known.clear()
+    const site = known.get(offset) ?? new Site(script, offset)
+    sites.set(script, known.set(offset, site))
+    return site
+  }
+
+  place(reader: SourceReader, offset = this.#offset): Promise<Place> {
+    return reader.original(this.#script.positionOf(offset), this.#script.mapUrl)
+  }
+
+  /** Whether a frame's position is in this very function, or with `statement` in this very statement. */
+  async holds(frame: Position, extent: 'body' | 'statement', reader: SourceReader): Promise<boolean> {
+    const keyword = THROW.exec(this.#script.text.slice(this.#offset, this.#offset + 20))?.[0] ?? ''
+    const thrown = await this.place(reader, this.#offset + keyword.length)
+    if (isSamePlace(thrown, frame)) return true
+    const outline = thrown.file === frame.file && (await this.#outline())
+    if (!outline) return false
+    const isIn = async ([start, end]: Span) => {
+      const [first, last] = await Promise.all([this.place(reader, start), this.place(reader, end - 1)])
+      const isFromStart = start === 0 || (first.file === frame.file && order(first, frame) <= 0)
+      return (
+        isFromStart &&
+        (end === this.#script.text.length || (last.file === frame.file && order(frame, last) <= 0))
+      )
+    }
+    if (!(await isIn(outline[extent]))) return false
+    for (const span of outline.nested) if (await isIn(span)) return false
+    return true
+  }
+
+  /** Whether a variable that reads as undefined here is really in its dead zone. */
+  async isPending(name: string): Promise<boolean> {
+    return HIDES_DEAD_ZONE && (await this.#outline())?.bindings.get(name)?.isPending === true
+  }
+
+  /** The name that the author gave to a variable. */
+  async originalName(name: string, reader: SourceReader): Promise<string> {
+    if (!this.#script.mapUrl || !MAY_BE_RENAMED.test(name)) return name
+    const original = this.#names.get(name) ?? (await this.#nameInSource(name, reader)) ?? name
+    this.#names.set(name, original)
+    return original
+  }
+
+  async #nameInSource(name: string, reader: SourceReader): Promise<string | undefined> {
+    const offset = (await this.#outline())?.bindings.get(name)?.offset
+    if (!offset) return undefined
+    const [before, place] = await Promise.all([this.place(reader, offset - 1), this.place(reader, offset)])
+    // A map with no entry for the declaration itself points at some earlier token.
+    const text = !isSamePlace(before, place) && (await reader.text(place.file))
+    if (!text) return undefined
+    const start = (lineStarts(text)[place.line - 1] ?? text.length) + place.column - 1
+    const found = IDENTIFIER.exec(text.slice(start, start + 200))?.[0]
+    if (!found || KEYWORD.test(found)) return undefined
+    return name.length <= 3 || name.startsWith(found) ? found : undefined
+  }
+}
