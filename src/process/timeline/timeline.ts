@@ -12,6 +12,14 @@ export interface Recorded {
 
 /** Keeps each request's and each job's own tags, context and events. */
 export class Timeline {
+  readonly enabled: boolean
+  readonly limits: object
+
+  constructor(enabled: boolean, limits: object) {
+    this.enabled = enabled
+    this.limits = limits
+  }
+
   /** Starts the process-wide tracking that `register()` asks for. */
   start(): void {}
 
