@@ -1,6 +1,41 @@
 import type { Report } from '../../report/types.ts'
 import type { RenderContext, Rendered } from '../context.ts'
+import { html } from '../markup.ts'
+import { actions, copyTexts, HELP } from './controls.ts'
+import { EditorLinks } from './editors.ts'
+import { listErrors } from './error-list.ts'
+import { excerpt } from './prose.ts'
+import { builtInSections, customise, detailCards } from './sections.ts'
+import { shellFor } from './shell.ts'
+import { facts, failures } from './summary.ts'
+import { trace } from './trace.ts'
+import { visibleReport } from './visible.ts'
 
-export function renderPage({ error }: Report, _context: RenderContext): Rendered | Promise<Rendered> {
-  return { body: `${error.name}: ${error.message}\n`.replaceAll('<', '&lt;') }
+/** The debug page: one self-contained document, and the policy to send with it. */
+export async function renderPage(whole: Report, context: RenderContext): Promise<Rendered> {
+  const { editors, head, tail, policy: policyFor } = await shellFor(context)
+  const { title, theme = 'auto', sections: own } = context.options.page ?? {}
+  const report = visibleReport(whole, context)
+  const knownFailures = report.failures.length
+  const errors = listErrors(report.error)
+  const links = new EditorLinks(editors, context.guard)
+  const sections = builtInSections(report, errors, trace(report, errors, links, editors?.picker))
+  if (own) await customise(sections, report, context)
+  // A live report's list grows when one of the page's own hooks breaks.
+  if (own?.failures === undefined && report.failures.length > knownFailures)
+    sections.set('failures', failures(report))
+
+  const { name, message } = report.error
+  const policy = policyFor(links.origins)
+  // The policy is in the document too, for a page that is saved and opened as a file.
+  const body = html`<!doctype html><html lang=en data-theme="${theme}"><meta charset=utf-8><meta http-equiv=Content-Security-Policy content="${policy}"><title>${title ?? excerpt(message ? `${name}: ${message}` : name, 120)}</title>${head}<body><main>
+<header>${facts(report)}<div id=message>${sections.get('message')}</div>${sections.get('solutions')}${actions(report)}</header>
+${sections.get('failures')}${sections.get('trace')}
+${detailCards(sections, report)}</main>
+${footer(report)}${HELP}${copyTexts(report)}${tail}</body></html>
+`
+  return { body: body.text, headers: { 'content-security-policy': policy } }
 }
+
+const footer = ({ id, fingerprint, category, time }: Report) =>
+  html`<footer><span>Report <code>${id}</code></span><span>Fingerprint <code>${fingerprint}</code></span><code>${category}</code><time>${time}</time></footer>`

@@ -1,0 +1,87 @@
+import { printable } from '../../report/text.ts'
+import type { Snippet } from '../../report/types.ts'
+import { highlight, type Token } from '../highlight.ts'
+import { escapeHtml, html, type Markup, raw } from '../markup.ts'
+
+/** Custom elements are the shortest way to give thousands of tokens a colour and no meaning. */
+const TAGS: Partial<Record<Token['kind'], string>> = {
+  keyword: 't-k',
+  string: 't-s',
+  regexp: 't-s',
+  number: 't-n',
+  comment: 't-c',
+  function: 't-f',
+  type: 't-t',
+  tag: 't-t',
+}
+
+export interface Code {
+  snippet: Snippet
+  /** Which of the lines the frame is on, or -1. */
+  current: number
+  tokens: Token[][]
+  lines: string[]
+  markup: Markup
+}
+
+const CACHE_CHARACTERS = 1_000_000
+const cache = new Map<string, Code>()
+let cachedCharacters = 0
+
+/** A snippet, highlighted. `place` only finds the earlier result: it is reused when the content is the same. */
+export function codeOf(snippet: Snippet, line: number | undefined, place: string): Code {
+  const current = (snippet.mark?.line ?? line ?? 0) - snippet.start
+  const known = cache.get(place)
+  if (known?.current === current && isSame(known.snippet, snippet)) return known
+
+  const tokens = highlight(snippet)
+  const lines = tokens.map((row, index) => (index === current ? '<li class=at>' : '<li>') + lineHtml(row))
+  // A copy, because a handler may edit the snippet later, and its lines may be slices of a huge file.
+  const code = {
+    snippet: JSON.parse(JSON.stringify(snippet)),
+    current,
+    tokens,
+    lines,
+    markup: listing(snippet, lines),
+  }
+  cachedCharacters += code.markup.text.length + place.length
+  if (cachedCharacters > CACHE_CHARACTERS) {
+    cache.clear()
+    cachedCharacters = 0
+  } else cache.set(place, code)
+  return code
+}
+
+/** The code with a remark at the end of some lines, by their index. */
+export function annotated(code: Code, remarks: Map<number, Markup>): Markup {
+  if (remarks.size === 0) return code.markup
+  return listing(
+    code.snippet,
+    code.lines.map((line, index) => line + (remarks.get(index)?.text ?? '')),
+  )
+}
+
+const listing = ({ start }: Snippet, lines: string[]) =>
+  html`<ol class=code style="counter-reset:n ${start - 1}">${raw(lines.join(''))}</ol>`
+
+const isSame = (a: Snippet, b: Snippet) =>
+  a.start === b.start &&
+  a.opensIn === b.opensIn &&
+  a.mark?.line === b.mark?.line &&
+  a.mark?.from === b.mark?.from &&
+  a.mark?.to === b.mark?.to &&
+  a.lines.length === b.lines.length &&
+  a.lines.every((line, index) => line === b.lines[index])
+
+function lineHtml(tokens: Token[]): string {
+  let text = ''
+  let inMark = false
+  for (const token of tokens) {
+    if (token.marked !== inMark) text += token.marked ? '<mark>' : '</mark>'
+    inMark = token.marked
+    const tag = TAGS[token.kind]
+    const escaped = escapeHtml(printable(token.text))
+    text += tag ? `<${tag}>${escaped}</${tag}>` : escaped
+  }
+  return inMark ? `${text}</mark>` : text
+}

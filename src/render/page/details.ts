@@ -1,0 +1,96 @@
+import { MASK } from '../../report/secrets/shapes.ts'
+import { printable } from '../../report/text.ts'
+import type { Dump, Entry, Panel, Report, TimelineEvent } from '../../report/types.ts'
+import { type Content, html } from '../markup.ts'
+import type { ListedError } from './error-list.ts'
+import { counted, excerpt, grouped, omission } from './prose.ts'
+import { isBranch, table, value } from './values.ts'
+
+const PLAIN = { plain: true }
+
+const textDump = (text: string): Dump => ({ type: text === MASK ? 'masked' : 'string', value: text })
+
+function textTable(record: Record<string, string | string[] | number | undefined> = {}): Content {
+  const entries: Entry[] = []
+  for (const [name, given] of Object.entries(record)) {
+    if (Array.isArray(given)) for (const item of given) entries.push({ name, value: textDump(item) })
+    else if (given !== undefined) entries.push({ name, value: textDump(String(given)) })
+  }
+  return table(entries, PLAIN)
+}
+
+const part = (title: Content, content: Content): Content => content && html`<h3>${title}</h3>${content}`
+
+/** The parts together, or nothing when each of them is empty. */
+const together = (...parts: Content[]): Content => parts.some(Boolean) && parts
+
+function body(dump: Dump | undefined): Content {
+  if (!dump) return false
+  if (!isBranch(dump)) return dump.value !== '' && html`<div class=text>${value(dump, PLAIN)}</div>`
+  if (dump.type !== 'object' || dump.entries.length === 0)
+    return html`<div class=text>${value(dump, { open: new Set([dump]) })}</div>`
+  return [table(dump.entries), omission(dump.omitted, 'entry', 'entries')]
+}
+
+const errorTitle = ({ error }: ListedError) =>
+  html`<b>${printable(error.name)}</b> <span>${excerpt(error.message, 80)}</span>`
+
+export const properties = (errors: ListedError[]): Content =>
+  together(
+    ...errors.map((listed) => {
+      const { properties: own, omittedProperties } = listed.error
+      const content = together(table(own), omission(omittedProperties, 'property', 'properties'))
+      return errors.length > 1 ? part(errorTitle(listed), content) : content
+    }),
+  )
+
+export function request({ request: info }: Report): Content {
+  if (!info) return false
+  const { method, url, route, id, remoteAddress } = info
+  return [
+    textTable({ Method: method, URL: url, Route: route, 'Request ID': id, Peer: remoteAddress }),
+    part('Route parameters', textTable(info.params)),
+    part('Query', textTable(info.query)),
+    part('Body', body(info.body)),
+    part('Headers', textTable(info.headers)),
+    part('Cookies', textTable(info.cookies)),
+  ]
+}
+
+export function response({ response: info }: Report): Content {
+  if (!info) return false
+  const state = info.started ? 'The headers had already been sent' : undefined
+  return together(
+    textTable({ Status: info.status, State: state }),
+    part('Headers', textTable(info.headers)),
+    part('Body', body(info.body)),
+  )
+}
+
+export function timeline({ timeline: events, omittedEvents }: Report): Content {
+  return together(
+    !!omittedEvents && html`<p class=note>${counted(omittedEvents, 'earlier event')} not shown</p>`,
+    events.length > 0 && html`<ol class=events>${events.map(event)}</ol>`,
+  )
+}
+
+const milliseconds = (time: number) => `${time < 10 ? Number(time).toFixed(1) : grouped(Math.round(time))} ms`
+
+function event({ type, at, message, level, status, duration, data }: TimelineEvent): Content {
+  const outcome =
+    type === 'http' &&
+    (duration === undefined
+      ? `${status ? `${status}, ` : ''}still under way`
+      : `${status ?? 'no answer'} in ${milliseconds(duration)}`)
+  const rows = data?.map((entry) => value(entry.value, {}, html`${printable(entry.name)}: `))
+  return html`<li><span>${milliseconds(at)}</span><span>${type === 'console' && level ? `console.${level}` : type}</span><div>${value(textDump(message), PLAIN)}${outcome && html` <span class=chip>${outcome}</span>`}${rows}</div>`
+}
+
+export const context = (report: Report): Content =>
+  together(table(report.context), part('Tags', textTable(report.tags)))
+
+export const panel = (shown: Panel | undefined): Content =>
+  shown && together(table(shown.entries, PLAIN), omission(shown.omitted, 'row'))
+
+export const rawStacks = (errors: ListedError[]): Content =>
+  together(...errors.map(({ error }) => error.stack && html`<pre class=text>${printable(error.stack)}</pre>`))

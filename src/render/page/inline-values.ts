@@ -1,0 +1,113 @@
+import type { Dump, Entry } from '../../report/types.ts'
+import type { Token } from '../highlight.ts'
+import { html, type Markup } from '../markup.ts'
+import type { Code } from './code.ts'
+import { brief, isBranch } from './values.ts'
+
+const MOST_PER_LINE = 3
+/** A larger branch stays folded, so that it does not push the other variables away. */
+const MOST_ENTRIES_UNFOLDED = 8
+const SIMPLE = new Set<Dump['type']>([
+  'string',
+  'number',
+  'bigint',
+  'boolean',
+  'null',
+  'undefined',
+  'date',
+  'masked',
+])
+const UNDEFINED: Dump = { type: 'undefined', value: 'undefined' }
+
+/** A name and the properties read from it: `order.customer.name`, and the `(` if it is then called. */
+const PATH =
+  /(?<![\p{ID_Continue}$#]|(?<!\.)\.)[\p{ID_Start}$_][\p{ID_Continue}$]*(?:\??\.[\p{ID_Continue}$]+)*\(?/gu
+const FUNCTION_START =
+  /\bfunction\b|=>|^\s*(?!(?:if|for|while|switch|catch|else)\b)[\w$#* ]+(?:<.*>)?\(.*\{\s*$/
+
+export interface InlineValues {
+  /** By the line's index in the snippet. */
+  remarks: Map<number, Markup>
+  /** The variables, with those on the frame's own line first. */
+  ordered: Entry[]
+  /** The branches that the frame's own line reads through. */
+  open: Set<Dump>
+}
+
+/** Relates a frame's variables to the lines that use them. */
+export function inlineValues(code: Code, variables: Entry[]): InlineValues {
+  const remarks = new Map<number, Markup>()
+  const used = new Set<Entry>()
+  const open = new Set<Dump>()
+  for (const index of linesInScope(code)) {
+    const isCurrent = index === code.current
+    const shown = new Map<string, Dump>()
+    for (const path of pathsIn(code.tokens[index] ?? [])) {
+      const names = path.replace('(', '').split(/\??\./)
+      const variable = variables.find(({ name }) => name === names[0])
+      if (!variable) continue
+      const trail = follow(variable.value, names, isCurrent && !path.endsWith('('))
+      const last = trail.at(-1) as Dump
+      // Of `name.length` or `name.trim()`, what is known is `name`.
+      if (SIMPLE.has(last.type)) shown.set(names.slice(0, trail.length).join('.'), last)
+      if (!isCurrent) continue
+      used.add(variable)
+      if (last.type !== 'undefined' && last.type !== 'null') continue
+      for (const step of trail)
+        if (isBranch(step) && step.entries.length <= MOST_ENTRIES_UNFOLDED) open.add(step)
+    }
+    const parts = [...shown]
+      .slice(0, MOST_PER_LINE)
+      .map(([name, dump]) => html`<span>${name} = ${brief(dump, 32)}</span>`)
+    if (parts.length > 0) remarks.set(index, html`<span class=values>${parts}</span>`)
+  }
+  return { remarks, open, ordered: [...used, ...variables.filter((variable) => !used.has(variable))] }
+}
+
+/**
+ * The frame's line and those above it in the same function, judged by indentation. Later lines have not
+ * run, and in other functions and finished blocks the same name may be another variable.
+ */
+function linesInScope({ snippet: { lines }, current }: Code): number[] {
+  if (lines[current] === undefined) return []
+  const found = [current]
+  let depth = lines[current].search(/\S/)
+  for (let index = current - 1; index >= 0; index--) {
+    const line = lines[index] as string
+    const indent = line.search(/\S/)
+    if (indent < 0 || indent > depth) continue
+    const startsFunction = FUNCTION_START.test(line.slice(0, 300))
+    const encloses = indent < depth
+    if (encloses || !startsFunction) found.push(index)
+    if (encloses && (startsFunction || indent === 0)) break
+    depth = indent
+  }
+  return found
+}
+
+function pathsIn(tokens: Token[]): string[] {
+  const isText = ({ kind }: Token) => kind === 'string' || kind === 'comment' || kind === 'regexp'
+  const code = tokens.map((token) => (isText(token) ? '""' : token.text)).join('')
+  // `name:` is a key in an object literal, and no use of the variable, unless it is a typed parameter.
+  const uses = FUNCTION_START.test(code.slice(0, 300)) ? code : code.replace(/([{,]|^)\s*[\w$]+:/g, '$1')
+  return uses.match(PATH) ?? []
+}
+
+/** The values along a path, as far as the dump knows them. */
+function follow(start: Dump, names: string[], tellMissing: boolean): Dump[] {
+  const trail = [start]
+  let owner = start
+  for (const name of names.slice(1)) {
+    if (!isBranch(owner) || (owner.type !== 'object' && owner.type !== 'error')) break
+    const next = owner.entries.find((entry) => entry.name === name)?.value
+    if (!next) {
+      // Only a whole, plain object proves that a property is missing: a class may have a getter for it.
+      const isWhole = owner.type === 'object' && !owner.className && !owner.omitted
+      if (tellMissing && isWhole && !(name in Object.prototype)) trail.push(UNDEFINED)
+      break
+    }
+    trail.push(next)
+    owner = next
+  }
+  return trail
+}

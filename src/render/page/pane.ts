@@ -1,0 +1,83 @@
+import { printable } from '../../report/text.ts'
+import type { Frame, Position } from '../../report/types.ts'
+import { type Content, html, type Markup } from '../markup.ts'
+import { annotated, type Code, codeOf } from './code.ts'
+import type { EditorLinks } from './editors.ts'
+import { inlineValues } from './inline-values.ts'
+import { lineLabel } from './places.ts'
+import { omission, withCode, withLinks } from './prose.ts'
+import { table } from './values.ts'
+
+interface Role {
+  /** The error arose here, as opposed to passing through. */
+  failed: boolean
+  selected: boolean
+  variablesNote: string | undefined
+}
+
+/** What is shown beside the frame list: one pane for each frame, with its code, comments and variables. */
+export class Panes {
+  readonly all: Markup[] = []
+  readonly #root: string | undefined
+  readonly #links: EditorLinks
+  /** Routers pass through the same lines again and again, so frames that look alike share a pane. */
+  readonly #shared = new Map<string, { id: string; frame: Frame; code: Code | undefined }>()
+
+  constructor(root: string | undefined, links: EditorLinks) {
+    this.#root = root
+    this.#links = links
+  }
+
+  /** Gives the id of the frame's pane. */
+  add(frame: Frame, { failed, selected, variablesNote }: Role): string {
+    const place = placeKey(frame)
+    const code = frame.snippet && codeOf(frame.snippet, frame.line, place)
+    const note = frame.origin === 'app' && !frame.variables && variablesNote
+    const isBare = !(failed || selected || note || frame.variables || frame.comments)
+    const twin = isBare ? this.#shared.get(place) : undefined
+    if (twin && twin.code === code && twin.frame.compiled?.line === frame.compiled?.line) return twin.id
+
+    const id = `f${this.all.length}`
+    if (isBare) this.#shared.set(place, { id, frame, code })
+    const inline = code && frame.variables && inlineValues(code, frame.variables)
+    const listing = inline ? annotated(code, inline.remarks) : (code?.markup ?? noSource(frame))
+    const rows = table(inline?.ordered ?? frame.variables ?? [], inline)
+    const variables =
+      (rows || note || !!frame.omittedVariables) &&
+      html`<div class=variables><h3>Variables</h3>${rows}${omission(frame.omittedVariables, 'variable')}${note && html`<p class=note>${withCode(note)}</p>`}</div>`
+    this.all.push(
+      html`<div id=${id} class="pane${failed && ' failed'}${selected && ' on'}"><div class=bar>${this.#link(frame)}${origin(frame)}</div>${listing}${frame.comments?.map(comment)}${this.#compiled(frame)}${variables}</div>`,
+    )
+    return id
+  }
+
+  #link(position: Position): Markup {
+    const { file, line, column } = position
+    return this.#links.to(
+      position,
+      `${lineLabel(position, this.#root)}${file && line && column ? `:${column}` : ''}`,
+    )
+  }
+
+  #compiled({ compiled }: Frame): Content {
+    if (!compiled) return false
+    const code = compiled.snippet && codeOf(compiled.snippet, compiled.line, `compiled ${placeKey(compiled)}`)
+    return html`<details class=compiled><summary>Compiled code</summary><p>${this.#link(compiled)}</p>${code?.markup}</details>`
+  }
+}
+
+const placeKey = ({ file, line, column }: Position) => `${file}:${line}:${column}`
+
+function origin(frame: Frame): Markup {
+  const owner = frame.package
+  const name = owner ? `${owner.name}${owner.version ? ` ${owner.version}` : ''}` : frame.origin
+  return html`<span class=chip>${printable(name)}</span>`
+}
+
+const noSource = (frame: Frame) =>
+  frame.origin === 'runtime'
+    ? html`<p class=empty>This code is part of the runtime.</p>`
+    : html`<p class=empty>No source is available for this frame.</p>`
+
+const comment = ({ text, scope }: NonNullable<Frame['comments']>[number]) =>
+  html`<p class=comment>${scope && html`<span class=chip>${printable(scope)}</span> `}${withLinks(text)}</p>`

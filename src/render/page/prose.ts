@@ -1,0 +1,37 @@
+import { printable } from '../../report/text.ts'
+import { type Content, html, type Markup } from '../markup.ts'
+
+/** Thousands are grouped by hand, because the first use of `Intl` is slow. */
+export const grouped = (number: number): string =>
+  number < 1000 ? String(number) : String(number).replace(/\B(?=(?:\d{3})+$)/g, ',')
+
+export const counted = (number: number, one: string, many = `${one}s`): string =>
+  `${grouped(number)} ${number === 1 ? one : many}`
+
+/** Says how much a limit cut, if anything. */
+export const omission = (number: number | undefined, one: string, many = `${one}s`): Content =>
+  !!number && html`<p class=note>${counted(number, `more ${one}`, `more ${many}`)} not shown</p>`
+
+/** The start of a text, on one line. */
+export function excerpt(text: string, length: number): string {
+  const lineEnd = text.indexOf('\n')
+  const end = Math.min(length, lineEnd < 0 ? text.length : lineEnd)
+  return end === text.length
+    ? printable(text)
+    : `${printable(text.slice(0, end).replace(/[\ud800-\udbff]$/, ''))}...`
+}
+
+/** A link if the URL is a web address, and otherwise just its label. */
+export const webLink = (url: string, label: Content): Content =>
+  /^https?:\/\//i.test(url) ? html`<a href="${url}" target=_blank rel="noreferrer">${label}</a>` : label
+
+const WEB_ADDRESS = /(https?:\/\/[^\s<>"'`]*[^\s<>"'`.,;:!?)\]}])/
+
+export const withLinks = (text: string): Content =>
+  printable(text)
+    .split(WEB_ADDRESS)
+    .map((part, index) => (index % 2 ? webLink(part, part) : part))
+
+/** Text in which backticks mark code. */
+export const withCode = (text: string): Markup =>
+  html`${text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? html`<code>${printable(part)}</code>` : withLinks(part)))}`

@@ -1,0 +1,91 @@
+import { printable } from '../../report/text.ts'
+import type { ErrorNode, Report, Solution } from '../../report/types.ts'
+import { mainFrame, rootCause } from '../../report/walk.ts'
+import { type Content, html, type Markup } from '../markup.ts'
+import { statusTitle } from '../public/status-titles.ts'
+import type { ListedError } from './error-list.ts'
+import { ICONS } from './icons.ts'
+import { lineLabel } from './places.ts'
+import { counted, excerpt, omission, webLink, withCode } from './prose.ts'
+
+/** Past these the top of the page folds, so that the code stays on the first screen. */
+const HEADLINE_LENGTH = 240
+const CAUSES_UNFOLDED = 4
+
+/** The line above the headline: what kind of error, the status, and the request. */
+export function facts({ error, status, request }: Report): Markup {
+  const path = request?.url.replace(/^\w+:\/\/[^/]*/, '') || '/'
+  return html`<p class=facts><b class=name>${printable(error.name)}</b>${labels(error)}<span>${status} ${statusTitle(status)}</span>${request && html`<code>${printable(request.method)} ${excerpt(path, 70)}</code>`}</p>`
+}
+
+const labels = ({ code, kind, operation }: ErrorNode) =>
+  [code, kind, operation].map((label) => label && html` <span class=chip>${printable(label)}</span>`)
+
+/** A message's first line, or as much of it as makes a headline, and the rest. */
+function split(message: string): [head: string, rest: string] {
+  const text = printable(message).trim()
+  let end = text.indexOf('\n')
+  if (end < 0) end = text.length
+  if (end > HEADLINE_LENGTH) {
+    const space = text.lastIndexOf(' ', HEADLINE_LENGTH)
+    end = space > HEADLINE_LENGTH / 2 ? space : HEADLINE_LENGTH
+    if (/[\udc00-\udfff]/.test(text.charAt(end))) end--
+  }
+  return [text.slice(0, end), text.slice(end).replace(/^ ?\n*/, '')]
+}
+
+const remainder = (text: string) => text && html`<pre class=rest tabindex=0>${text}</pre>`
+
+/** The headline, and under it every other error in the tree. */
+export function message(report: Report, errors: ListedError[], mainPanes: Map<ErrorNode, string>): Markup {
+  const [head, rest] = split(report.error.message)
+  const root = rootCause(report.error)
+  const row = ({ error, relation, depth }: ListedError) => {
+    const [first, more] = split(error.message)
+    const frame = mainFrame(error)
+    const pane = mainPanes.get(error)
+    const place = frame && pane && html` <a href=#${pane}>${lineLabel(frame, report.root)}</a>`
+    const isRoot = error === root && errors.length > 2
+    return html`<div class="cause${error === root && ' root'}" style="--depth:${Math.min(Math.max(depth - 1, 0), 4)}"><span>${isRoot ? 'Root cause' : relation}</span><div><b class=name>${printable(error.name)}</b>${labels(error)} ${first}${place}${more && html`<details><summary>Rest of the message</summary>${remainder(more)}</details>`}${ends(error)}</div></div>`
+  }
+  const others = errors.slice(1)
+  let rows: Content = others.map(row)
+  if (others.length > CAUSES_UNFOLDED) {
+    const rootAt = others.findIndex(({ error }) => error === root)
+    const lead = rootAt < 0 ? CAUSES_UNFOLDED - 1 : Math.min(rootAt, CAUSES_UNFOLDED - 2)
+    const fold = (listed: ListedError[]) =>
+      listed.length > 1
+        ? html`<details class=more><summary>${counted(listed.length, 'more error')}</summary>${listed.map(row)}</details>`
+        : listed.map(row)
+    rows = [
+      others.slice(0, lead).map(row),
+      rootAt >= 0 && [fold(others.slice(lead, rootAt)), row(others[rootAt] as ListedError)],
+      fold(others.slice(rootAt < 0 ? lead : rootAt + 1)),
+    ]
+  }
+  return html`<h1${head.length > 110 && html` class=long`}>${head || printable(report.error.name)}</h1>${remainder(rest)}${rows}${ends(report.error)}`
+}
+
+/** Where the tree stops short. */
+const ends = ({ circular, omittedErrors }: ErrorNode): Content => [
+  circular && html`<p class=note>Circular: the chain leads back to ${printable(circular)}</p>`,
+  omission(omittedErrors, 'error'),
+]
+
+export function solutions({ solutions: [first, ...others] }: Report): Content {
+  if (!first) return false
+  const folded = others.map(
+    (other) => html`<details><summary>${withCode(other.title)}</summary>${advice(other)}</details>`,
+  )
+  return html`<section id=solutions aria-label="Likely fix">${ICONS.bulb}<div><h2>${withCode(first.title)}</h2>${advice(first)}${folded}</div></section>`
+}
+
+const advice = ({ description, links = [] }: Solution) =>
+  html`${description && html`<p>${withCode(description)}</p>`}${links.length > 0 && html`<p class=links>${links.map(({ label, url }) => html`<span>${webLink(url, printable(label))}</span>`)}</p>`}`
+
+export const failures = (report: Report): Content =>
+  report.failures.length > 0 &&
+  html`<section id=failures aria-label="Hooks that failed">${report.failures.map(
+    ({ hook, message: text }) =>
+      html`<p>${ICONS.warning}<span><b>${printable(hook)}</b> failed while this error was handled: ${printable(text)}</span></p>`,
+  )}</section>`

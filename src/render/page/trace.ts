@@ -1,0 +1,88 @@
+import { printable } from '../../report/text.ts'
+import type { ErrorNode, Frame, Report } from '../../report/types.ts'
+import { focusError, mainFrame } from '../../report/walk.ts'
+import { type Content, html, type Markup } from '../markup.ts'
+import type { EditorLinks } from './editors.ts'
+import type { ListedError } from './error-list.ts'
+import { ICONS } from './icons.ts'
+import { Panes } from './pane.ts'
+import { functionLabel, lineLabel } from './places.ts'
+import { counted, excerpt, grouped, omission } from './prose.ts'
+
+export interface Trace {
+  markup: Content
+  /** The id of the pane to show for each error that has frames. */
+  mainPanes: Map<ErrorNode, string>
+}
+
+const SEARCH = html`<label class="search js">${ICONS.search}<input id=search type=search placeholder="Search frames" aria-label="Search frames" autocomplete=off spellcheck=false><kbd aria-hidden=true>/</kbd></label>`
+const COPY_BUTTONS = html`<button data-copy=path aria-label="Copy path">${ICONS.copy}Path</button><button data-copy=snippet aria-label="Copy code">${ICONS.copy}Code</button>`
+
+/** The frames of every error on the left, and the selected frame's code and variables on the right. */
+export function trace(report: Report, errors: ListedError[], links: EditorLinks, picker: Content): Trace {
+  const mainPanes = new Map<ErrorNode, string>()
+  const withFrames = errors.filter(({ error }) => error.frames.length > 0 || error.omittedFrames)
+  const selected =
+    mainFrame(focusError(report.error)) ?? withFrames.map(({ error }) => mainFrame(error)).find(Boolean)
+  if (!selected) return { markup: false, mainPanes }
+
+  const panes = new Panes(report.root, links)
+  const groups = withFrames.map(({ error, relation }) => {
+    const main = mainFrame(error)
+    const row = (frame: Frame) => {
+      const failed = frame === main || frame === error.frames[0]
+      const id = panes.add(frame, {
+        failed,
+        selected: frame === selected,
+        variablesNote: error.variablesNote,
+      })
+      if (frame === main) mainPanes.set(error, id)
+      return frameRow(frame, id, frame === selected, report.root)
+    }
+    const rows = runsOf(error.frames, selected).map((run) =>
+      run.length === 1
+        ? run.map(row)
+        : html`<details class=run><summary>${runLabel(run)}</summary>${run.map(row)}</details>`,
+    )
+    const heading =
+      errors.length > 1 &&
+      html`<h3>${relation && `${relation} `}<b>${printable(error.name)}</b> ${excerpt(error.message, 60)}</h3>`
+    return html`<div class=group>${heading}${rows}${omission(error.omittedFrames, 'frame')}</div>`
+  })
+  const opener =
+    picker &&
+    html`<span class=joined><a id=open aria-label="Open in editor">${ICONS.open}Open</a>${picker}</span>`
+  return {
+    mainPanes,
+    markup: html`<section id=trace class=card><h2 class=unseen>Stack trace</h2><div class=side>${SEARCH}<nav id=frames aria-label=Frames>${groups}<p id=no-match class=empty hidden>No frame matches.</p></nav></div><div id=panes><div class="tools js">${COPY_BUTTONS}${opener}</div>${panes.all}</div></section>`,
+  }
+}
+
+/** Library frames in a row make one run. Any frame that the reader should see is a run of its own. */
+function runsOf(frames: Frame[], selected: Frame): Frame[][] {
+  const runs: Frame[][] = []
+  let open: Frame[] | undefined
+  for (const frame of frames) {
+    const folds = frame.origin !== 'app' && frame !== selected && !frame.comments?.length && !frame.repeats
+    if (folds && open) open.push(frame)
+    else runs.push([frame])
+    open = folds ? runs.at(-1) : undefined
+  }
+  return runs
+}
+
+function runLabel(run: Frame[]): Markup {
+  const ownerOf = ({ package: owner, origin, file }: Frame) =>
+    owner?.name ?? (file?.startsWith('node:') ? 'node' : origin)
+  return html`${counted(run.length, 'frame')} in <b>${printable([...new Set(run.map(ownerOf))].join(', '))}</b>`
+}
+
+function frameRow(frame: Frame, pane: string, selected: boolean, root: string | undefined): Markup {
+  const { repeats, comments } = frame
+  const remarks = [
+    repeats &&
+      `${repeats.frames > 1 ? `this and the next ${repeats.frames - 1}: ` : ''}repeated ${grouped(repeats.times)} times`,
+    comments?.length && counted(comments.length, 'comment'),
+  ]
+  return html`<a href=#${pane}${frame.origin === 'app' && html` class=app`}${selected && html` aria-current=true`}><b>${frame.async && html`<i>async</i> `}${functionLabel(frame)}</b> ${lineLabel(frame, root)}${remarks.map((remark) => !!remark && html` <small>${remark}</small>`)}</a>`
+}

@@ -1,0 +1,95 @@
+import { printable } from '../../report/text.ts'
+import type { Dump, DumpBranch, DumpLeaf, Entry } from '../../report/types.ts'
+import { type Content, html, type Markup } from '../markup.ts'
+import { excerpt, grouped, omission } from './prose.ts'
+
+/** A longer text is folded. */
+const LONG_TEXT = 400
+const PREVIEW_LENGTH = 72
+
+export const isBranch = (dump: Dump): dump is DumpBranch => 'entries' in dump
+
+/** A value in a few characters, as it would be written in code. */
+export function brief(dump: Dump, length: number): string {
+  if (isBranch(dump)) return kindOf(dump) || (sizeOf(dump) > 0 ? '{...}' : '{}')
+  return dump.type === 'string' ? `"${excerpt(dump.value, length)}"` : excerpt(dump.value, length)
+}
+
+const sizeOf = ({ entries, omitted = 0 }: DumpBranch) => entries.length + omitted
+
+function kindOf(branch: DumpBranch): string {
+  const { type, className } = branch
+  if (type === 'object' || type === 'error') return className ?? (type === 'error' ? 'Error' : '')
+  return `${className ?? (type === 'map' ? 'Map' : type === 'set' ? 'Set' : 'Array')}(${grouped(sizeOf(branch))})`
+}
+
+function preview(branch: DumpBranch): Markup {
+  const isList = branch.type === 'array' || branch.type === 'set'
+  const parts: string[] = []
+  let length = 0
+  for (const { name, value } of branch.entries) {
+    const part = isList ? brief(value, 24) : `${excerpt(name, 24)}: ${brief(value, 24)}`
+    length += part.length + 2
+    if (length > PREVIEW_LENGTH) break
+    parts.push(part)
+  }
+  if (parts.length < sizeOf(branch)) parts.push('...')
+  const inside = parts.join(', ')
+  const kind = kindOf(branch)
+  return html`${kind && html`<t-t>${kind}</t-t> `}<t-p>${isList ? `[${inside}]` : inside ? `{ ${inside} }` : '{}'}</t-p>`
+}
+
+function coloured({ type }: DumpLeaf, text: string): Markup {
+  switch (type) {
+    case 'string':
+      return html`<t-s>"${text}"</t-s>`
+    case 'url':
+    case 'regexp':
+    case 'symbol':
+      return html`<t-s>${text}</t-s>`
+    case 'number':
+    case 'bigint':
+    case 'date':
+      return html`<t-n>${text}</t-n>`
+    case 'boolean':
+    case 'null':
+    case 'undefined':
+      return html`<t-k>${text}</t-k>`
+    case 'function':
+      return html`<t-f>${text}</t-f>`
+    case 'masked':
+      return html`<t-m>${text}</t-m>`
+    default:
+      return html`<t-p>${text}</t-p>`
+  }
+}
+
+export interface TableStyle {
+  /** Strings go without quotes or colour, as suits headers and settings. */
+  plain?: boolean
+  /** The branches that start unfolded. */
+  open?: ReadonlySet<Dump>
+}
+
+/** One value. A branch or a long text folds, and `label` then becomes part of the line that is clicked. */
+export function value(dump: Dump, style: TableStyle = {}, label?: Markup): Content {
+  if (isBranch(dump)) {
+    if (sizeOf(dump) === 0) return line(label, preview(dump))
+    const inner = { open: style.open }
+    const rows = dump.entries.map((entry) => value(entry.value, inner, html`${printable(entry.name)}: `))
+    return html`<details${style.open?.has(dump) && html` open`}><summary>${label}${preview(dump)}</summary><div>${rows}${omission(dump.omitted, 'entry', 'entries')}</div></details>`
+  }
+  const text = printable(dump.value)
+  const isPlain = style.plain && dump.type === 'string'
+  const shown = isPlain ? text : coloured(dump, text)
+  if (text.length <= LONG_TEXT) return line(label, shown)
+  return html`<details><summary>${label}<t-p>${excerpt(text, 80)} (${grouped(dump.value.length)} characters)</t-p></summary><div>${shown}</div></details>`
+}
+
+const line = (label: Markup | undefined, content: Content) =>
+  label ? html`<p>${label}${content}</p>` : content
+
+/** Names beside values. End tags that HTML does not need are left out, since rows are many. */
+export const table = (entries: Entry[], style?: TableStyle): Content =>
+  entries.length > 0 &&
+  html`<dl>${entries.map((entry) => html`<dt>${printable(entry.name)}<dd>${value(entry.value, style)}`)}</dl>`
