@@ -1,0 +1,60 @@
+import { Router } from 'express'
+import { HttpError, NotFoundError } from 'ts-whoops'
+import { createInvoice } from './invoices.js'
+import { charge } from './payments.js'
+import { shippingLabel } from './shipping.js'
+import { reserveAll } from './stock.js'
+import { findOrder, findProduct } from './store.js'
+import { importPrices } from './supplier.js'
+import { whoops } from './whoops.js'
+
+export const routes = Router()
+
+async function loadOrder(id) {
+  const order = await findOrder(Number(id))
+  if (!order) throw new NotFoundError(`There is no order ${id}.`)
+  whoops.breadcrumb('Order loaded', { id: order.id })
+  whoops.context('customer', order.customer)
+  return order
+}
+
+routes.get('/orders/:id/label', async (req, res) => {
+  const order = await loadOrder(req.params.id)
+  res.json(shippingLabel(order, req.query.carrier ?? 'post'))
+})
+
+routes.get('/orders/:id/invoice', async (req, res) => {
+  const order = await loadOrder(req.params.id)
+  res.json(createInvoice(order))
+})
+
+routes.post('/orders/:id/pay', async (req, res) => {
+  const order = await loadOrder(req.params.id)
+  res.json(await charge(order, req.body.paymentToken))
+})
+
+routes.get('/cart/reserve', async (_req, res) => {
+  const cart = [
+    { sku: 'kettle', quantity: 1 },
+    { sku: 'grinder', quantity: 1 },
+    { sku: 'filters', quantity: 5 },
+  ]
+  res.json(await reserveAll(cart))
+})
+
+routes.get('/prices/import', async (_req, res) => {
+  res.json(await importPrices())
+})
+
+routes.get('/products/:sku', (req, res) => {
+  const { sku } = req.params
+  const product = findProduct(sku)
+  if (!product) throw new NotFoundError(`We do not sell "${sku}".`)
+  res.json(product)
+})
+
+routes.get('/coupons/:code', () => {
+  throw new HttpError(429, 'Too many coupon attempts. Try again in a minute.', {
+    headers: { 'retry-after': '60' },
+  })
+})

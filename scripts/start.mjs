@@ -1,0 +1,5 @@
+import { buildPackage, install } from './setup.mjs'
+
+install('.', 'examples')
+buildPackage()
+await import('../examples/shop/server.js')
