@@ -26,6 +26,7 @@ export type {
   TimelineEvent,
 } from './report/types.ts'
 export type { FailureEvent } from './reporters/hook-failures.ts'
+export type { LogRecord } from './reporters/record.ts'
 export type { About, LogLevel, Reporter } from './reporters/reporter.ts'
 export type { Allow } from './respond/gate.ts'
 export {

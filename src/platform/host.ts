@@ -10,6 +10,7 @@ interface Builtins {
   'node:os': typeof import('node:os')
   'node:path': typeof import('node:path')
   'node:stream': typeof import('node:stream')
+  'node:tty': typeof import('node:tty')
   'node:url': typeof import('node:url')
   'node:util': typeof import('node:util')
   'node:vm': typeof import('node:vm')

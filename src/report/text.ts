@@ -13,7 +13,8 @@ export function clip(text: string, limit: number): string {
   return [wellFormed(text.slice(0, end)), `… [${text.length - end} more characters]`].join('')
 }
 
-const wellFormed = (text: string): string => (text as string & { toWellFormed(): string }).toWellFormed()
+export const wellFormed = (text: string): string =>
+  (text as string & { toWellFormed(): string }).toWellFormed()
 
 /** Percent-decodes text, and leaves it as it is when the escapes are broken. */
 export function decode(text: string): string {

@@ -36,10 +36,11 @@ export function replaceAssignments(text: string, rules: TextRules, mayDecode = t
   const marked = rules.isCode ? text : replaceInMarkup(text, rules)
   if (!/[:=]/.test(marked)) return marked
   const keys = new RegExp(KEY)
+  const progress = { decodedTo: mayDecode ? 0 : Number.POSITIVE_INFINITY }
   let result = ''
   let copied = 0
   for (let match = keys.exec(marked); match; match = keys.exec(marked)) {
-    const span = secretSpan(marked, match, rules, mayDecode)
+    const span = secretSpan(marked, match, rules, progress)
     if (!span) continue
     const [start, end] = span
     const value = marked.slice(start, end)
@@ -62,7 +63,7 @@ function secretSpan(
   text: string,
   match: RegExpExecArray,
   rules: TextRules,
-  mayDecode: boolean,
+  progress: { decodedTo: number },
 ): [number, number] | undefined {
   const [whole, key = '', keyQuote, separator = ''] = match
   const start = match.index + whole.length
@@ -70,10 +71,13 @@ function secretSpan(
   const isSecret = rules.isSecretKey(key.slice(-200))
 
   if (separator === '=' && !keyQuote && /[?&#]/.test(text.charAt(match.index - 1))) {
-    // Only the start is judged, or a long run of parameters with no `&` would be read once for each.
-    const sample = matchAt(PARAMETER, text.slice(start, start + 1024), 0)
-    const hides = isSecret || isSecretParameter(key, sample) || (mayDecode && hidesSecret(sample, rules))
-    if (sample) return hides ? span(PARAMETER) : undefined
+    const opening = matchAt(PARAMETER, text.slice(start, start + 16), 0)
+    if (opening && (isSecret || isSecretParameter(key, opening))) return span(PARAMETER)
+    // A value can hold further `?a=`; decoding it again for each would take quadratic time.
+    if (opening && start >= progress.decodedTo) {
+      progress.decodedTo = span(PARAMETER)[1]
+      if (hidesSecret(text.slice(start, progress.decodedTo), rules)) return [start, progress.decodedTo]
+    }
   }
   if (!isSecret) return undefined
 
