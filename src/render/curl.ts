@@ -71,11 +71,16 @@ function bodyArguments(
     if (!['string', 'number', 'boolean', 'null', 'masked'].includes(body.type)) return undefined
     text = body.value
   } else if (/^multipart\/form-data/i.test(contentType)) {
-    const parts = formFields(body).map(([name, value]) => {
-      // A command substitution cannot carry a NUL, and curl ends the name at the first `=`.
-      return `--form-string ${argument(`${name.replaceAll('=', '%3D')}=${value}`.replaceAll('\0', ''))}`
-    })
-    return parts.length > 0 ? { words: parts.join(' '), isMultipart: true } : undefined
+    const fields = formFields(body)
+    if (fields.length === 0) return undefined
+    // Curl ends a name at the first `=`.
+    const parts = fields.map(([name, value]) => `${name.replaceAll('=', '%3D')}=${value}`)
+    if (parts.every(isQuotable))
+      return { words: parts.map((part) => `--form-string ${quote(part)}`).join(' '), isMultipart: true }
+    // An argument cannot carry a NUL or end in a line feed, so the body is written out in full.
+    const { boundary, content } = multipart(fields)
+    const type = quote(`content-type: multipart/form-data; boundary=${boundary}`)
+    return { words: `-H ${type} --data-binary @-`, pipe: `${printf(content)} | `, isMultipart: true }
   } else if (/x-www-form-urlencoded/i.test(contentType)) {
     text = new URLSearchParams(formFields(body)).toString()
   } else {
@@ -94,6 +99,18 @@ function formFields(dump: Dump, name = ''): [string, string][] {
   })
 }
 
+function multipart(fields: [string, string][]): { boundary: string; content: string } {
+  const taken = new Set(fields.join().match(/boundary\d+x/g))
+  let number = 0
+  while (taken.has(`boundary${number}x`)) number++
+  const boundary = `boundary${number}x`
+  const parts = fields.map(([name, value]) => {
+    const quoted = name.replace(/["\r\n]/g, encodeURIComponent)
+    return `--${boundary}\r\nContent-Disposition: form-data; name="${quoted}"\r\n\r\n${value}\r\n`
+  })
+  return { boundary, content: `${parts.join('')}--${boundary}--\r\n` }
+}
+
 function isCut(dump: Dump): boolean {
   if ('entries' in dump) return Boolean(dump.omitted) || dump.entries.some((entry) => isCut(entry.value))
   return /… \[(?:over )?\d+ more \w+\]$/.test(dump.value.slice(-50))
@@ -103,12 +120,8 @@ const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`
 
 const isQuotable = (text: string): boolean => !/[\t\n]/.test(text) && printable(text) === text
 
-/** POSIX quoting has no escapes, so control characters come from printf. A last line feed would be lost. */
-function argument(text: string): string {
-  if (isQuotable(text)) return quote(text)
-  const ending = text.length - (/(?<!\n)\n+$/.exec(text)?.[0].length ?? 0)
-  return `"$(${printf(text.slice(0, ending))})"${ending < text.length ? quote(text.slice(ending)) : ''}`
-}
+/** POSIX quoting has no escapes, so control characters come from printf. */
+const argument = (text: string): string => (isQuotable(text) ? quote(text) : `"$(${printf(text)})"`)
 
 function printf(
   text: string,

@@ -83,7 +83,7 @@ function errorBlocks(error: ErrorNode, root: string | undefined, { verbosity, tr
     if (variables.length > 0) blocks.push('Variables:', fenced(rowsText(variables, ' = ')))
     if (withCode && error.variablesNote) blocks.push(prose(error.variablesNote))
   }
-  const properties = errorRows(verbosity === 'basic' ? { ...error, ...NO_PROPERTIES } : error, VALUE_WIDTH)
+  const properties = errorRows(error, VALUE_WIDTH, verbosity !== 'basic')
   if (properties.length > 0) blocks.push('Properties:', fenced(rowsText(properties, ': ')))
   if (main && verbosity !== 'basic') {
     const lines = error.frames.map((frame) => frameLines(frame, root, withCode && frame !== main))
@@ -93,8 +93,6 @@ function errorBlocks(error: ErrorNode, root: string | undefined, { verbosity, tr
   for (const note of treeNotes(error)) blocks.push(codeSpan(note))
   return blocks
 }
-
-const NO_PROPERTIES = { properties: [], omittedProperties: 0 }
 
 function whereText(frame: Frame, root: string | undefined, snippet: Snippet | undefined): string {
   let text = `At ${codeSpan(place(frame, root) || '<anonymous>')}`

@@ -3,6 +3,8 @@ import { preview } from '../report/plain.ts'
 import type { Entry, ErrorNode, Frame, Report, Snippet, TimelineEvent } from '../report/types.ts'
 import { counted } from './stack-lines.ts'
 
+const BRIEF_EVENTS = 8
+
 export type Row = [name: string, text: string]
 
 export interface Section {
@@ -38,10 +40,10 @@ export function entryRows(entries: Entry[], omitted: number | undefined, width: 
   return rows
 }
 
-export function errorRows(error: ErrorNode, width: number): Row[] {
+export function errorRows(error: ErrorNode, width: number, withProperties: boolean): Row[] {
   const rows: Row[] = []
   for (const name of ['code', 'kind', 'operation'] as const) if (error[name]) rows.push([name, error[name]])
-  return rows.concat(entryRows(error.properties, error.omittedProperties, width))
+  return withProperties ? rows.concat(entryRows(error.properties, error.omittedProperties, width)) : rows
 }
 
 export const commentTexts = ({ comments = [] }: Frame): string[] =>
@@ -82,10 +84,13 @@ export const failureRows = ({ failures }: Report): Row[] =>
 
 /**
  * All that surrounds the error. The environment is left to the page and JSON: these outputs get pasted.
- * @param isBrief Puts each table of the request, the response and the runtime on one row.
+ * @param isBrief Puts each table of the request, the response and the runtime on one row, and keeps
+ * only the last events.
  */
 export function surroundings(report: Report, width: number, isBrief = false): Section[] {
-  const { request, response, timeline, omittedEvents } = report
+  const { request, response } = report
+  const timeline = isBrief ? report.timeline.slice(-BRIEF_EVENTS) : report.timeline
+  const omittedEvents = (report.omittedEvents ?? 0) + report.timeline.length - timeline.length
   const table = (name: string, record: Record<string, string | string[]> | undefined): Row[] => {
     const pairs = Object.entries(record ?? {})
     if (pairs.length === 0) return []
@@ -133,7 +138,7 @@ export function surroundings(report: Report, width: number, isBrief = false): Se
     const rows = entries.map(({ name, value }): Row => {
       return [name, value.type === 'string' ? value.value : preview(value, width)]
     })
-    if (id === 'runtime' && isBrief) add(title, row(' ', rows.map((pair) => pair.join(' ')).join(', ')))
+    if (id === 'runtime' && isBrief) add(title, row('', rows.map((pair) => pair.join(' ')).join(', ')))
     else add(title, rows, entryRows([], omitted, width))
   }
   return sections

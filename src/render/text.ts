@@ -1,11 +1,15 @@
+import { once } from '../platform/memo.ts'
 import { oneLine } from '../report/text.ts'
 import type { ErrorNode, Report } from '../report/types.ts'
 import type { RenderContext, Rendered } from './context.ts'
 import { branches, treeNotes } from './outline.ts'
 import { stackOf } from './stack-lines.ts'
 
-export function renderText(report: Report, _context: RenderContext): Rendered | Promise<Rendered> {
-  return { body: stackText(report) }
+// The page needs `stackText` alone, and should not pay for the layout.
+const loadLayout = once(() => import('./terminal/plain.ts'))
+
+export async function renderText(report: Report, context: RenderContext): Promise<Rendered> {
+  return { body: (await loadLayout()).plainScreen(report, context) }
 }
 
 /** Every error's stack in the usual form, with mapped frames and paths relative to the project. */

@@ -1,16 +1,75 @@
+import { once } from '../platform/memo.ts'
 import type { RenderOptions, Verbosity } from '../render/context.ts'
+import { stackOf } from '../render/stack-lines.ts'
+import { clip } from '../report/text.ts'
 import type { Report } from '../report/types.ts'
-import { type Reporter, readOnly } from './reporter.ts'
+import { allErrors } from '../report/walk.ts'
+import { beforeExit, notFoundFilter, standardError } from './console-output.ts'
+import { logRecord } from './record.ts'
+import { type About, type Reporter, readOnly } from './reporter.ts'
 
 /** What the default reporter needs from a `Whoops` instance. */
 export interface ConsoleHost {
   debug: boolean
+  /** Undefined when nothing says whether this is development or production. */
+  mode?: boolean
   /** As the option or `VERBOSITY_LEVEL` set it. */
   verbosity: Verbosity | undefined
   render(report: Report, format: string, options?: RenderOptions): Promise<string>
 }
 
-/** The default reporter: it writes to standard error. */
-export function createConsoleReporter(_host: ConsoleHost): Reporter {
-  return readOnly((report) => console.error(JSON.stringify({ id: report.id, message: report.error.message })))
+const loadReadable = once(() => import('./console-readable.ts'))
+
+/** The default reporter: a screen for a person, a line of JSON for a log. */
+export function createConsoleReporter(host: ConsoleHost): Reporter {
+  const notFound = notFoundFilter()
+
+  async function draw(report: Report, about: About): Promise<void> {
+    // `await whoops.report(error); process.exit(1)` leaves no time for the screen.
+    const writePlainly = () => standardError().write(plainLines(report))
+    const forget = beforeExit(writePlainly)
+    if (!forget) return
+    try {
+      standardError().write(await (await loadReadable()).readable(report, about, host))
+    } catch (error) {
+      writePlainly()
+      throw error
+    } finally {
+      forget()
+    }
+  }
+
+  function reportToConsole(report: Report, about: About): Promise<void> | undefined {
+    const { origin, level } = about
+    const isRoutine = report.status === 404 && (level === 'info' || level === 'debug')
+    if (isRoutine && !notFound.admits()) return undefined
+    const output = standardError()
+    // With no mode set, this stands in for what Node itself would have printed, which is readable.
+    const replacesNode = host.mode === undefined && origin !== 'handle' && origin !== 'report'
+    if (host.debug || output.isTerminal || replacesNode) return draw(report, about)
+    output.write(jsonLine(report, about))
+    return undefined
+  }
+
+  reportToConsole.flush = () => {
+    notFound.sayHeldBack()
+    return standardError().flush()
+  }
+  return readOnly(reportToConsole)
+}
+
+/** What JSON leaves raw, though a terminal would obey it or a log viewer would break the line at it. */
+const UNSAFE = /[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g
+const unicodeEscape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+
+function jsonLine(report: Report, { level, origin }: About): string {
+  const message = clip(report.error.message || report.error.name, 300)
+  const line = JSON.stringify({ time: report.time, level, message, origin, ...logRecord(report) })
+  return `${line.replace(UNSAFE, unicodeEscape)}\n`
+}
+
+function plainLines({ error, root }: Report): string {
+  return `${allErrors(error)
+    .map((node) => stackOf(node, root))
+    .join('\nFrom: ')}\n`
 }

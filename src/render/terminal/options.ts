@@ -1,7 +1,23 @@
-import { anObject } from '../../platform/check.ts'
+import { aFunction, aName, anObject, aString, either, recordOf, shape } from '../../platform/check.ts'
+import type { Report } from '../../report/types.ts'
+
+type Content = string | Record<string, string | number | boolean | undefined>
+
+/** Text, a table, or a synchronous function that gives either. With nothing to show there is no section. */
+export type TerminalSection = Content | ((report: Report) => Content | undefined)
 
 export interface TerminalOptions {
-  terminal?: object
+  terminal?: {
+    /** A line above the error. By default there is none. */
+    title?: string | ((report: Report) => string | undefined)
+    /** Added at the end of the screen, each under its name. */
+    sections?: Record<string, TerminalSection>
+  }
 }
 
-export const terminalOptions = { terminal: anObject }
+export const terminalOptions = {
+  terminal: shape({
+    title: either(aString, aFunction),
+    sections: recordOf(either(aString, anObject, aFunction), aName),
+  }),
+}

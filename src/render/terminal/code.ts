@@ -1,0 +1,72 @@
+import type { Snippet } from '../../report/types.ts'
+import { highlight, type Token, type TokenKind } from '../highlight.ts'
+import { nearLines } from '../outline.ts'
+import type { Drawing } from './look.ts'
+import { between, type Span, type Style, span, truncate, widthOf } from './spans.ts'
+
+const STYLE_OF: Record<TokenKind, Style> = {
+  plain: 'plain',
+  property: 'plain',
+  punctuation: 'plain',
+  comment: 'faint',
+  keyword: 'keyword',
+  string: 'string',
+  regexp: 'string',
+  number: 'number',
+  function: 'function',
+  tag: 'function',
+  type: 'type',
+}
+
+export const tokenSpans = (tokens: Token[]): Span[] =>
+  tokens.map(({ text, kind, marked }) => span(text, marked ? 'headline' : STYLE_OF[kind]))
+
+/** The lines round the failing one, with the failing expression underlined. */
+export function drawCode(
+  snippet: Snippet,
+  line: number,
+  [before, after]: [number, number],
+  { sheet, bar, pointer }: Drawing,
+): void {
+  const failing = snippet.mark?.line ?? line
+  const { first, last } = nearLines(snippet, failing, before, after)
+  const rows = highlight(snippet).slice(first, last + 1)
+  const lines = rows.map(tokenSpans)
+  const digits = String(snippet.start + last).length
+  const room = sheet.room - digits - 5
+  const shared = Math.min(...lines.map(indentation))
+
+  for (const [index, spans] of lines.entries()) {
+    const number = snippet.start + first + index
+    const isFailing = number === failing
+    const [from, to] = markedColumns(rows[index] ?? [])
+    // A line too long for the screen slides left, until the mark is in sight.
+    const start = to - shared < room ? shared : Math.max(shared, from - Math.floor(room / 3))
+    const lead = start > shared ? [span('…', 'faint')] : []
+    sheet.line([
+      span(isFailing ? `${pointer} ` : '  ', 'headline'),
+      span(String(number).padStart(digits), isFailing ? 'strong' : 'faint'),
+      span(` ${bar} `, 'faint'),
+      ...truncate([...lead, ...between(spans, start, Infinity)], room),
+    ])
+    if (to <= from) continue
+    const offset = Math.max(0, from - start) + lead.length
+    const carets = '^'.repeat(Math.max(1, Math.min(to - from, room - offset)))
+    sheet.line([span(`${' '.repeat(digits + 3)}${bar} ${' '.repeat(offset)}`, 'faint'), span(carets, 'headline')])
+  }
+}
+
+function indentation(spans: Span[]): number {
+  const first = spans
+    .map(({ text }) => text)
+    .join('')
+    .search(/[^ ]/)
+  return first < 0 ? Infinity : first
+}
+
+function markedColumns(tokens: Token[]): [from: number, to: number] {
+  const first = tokens.findIndex((token) => token.marked)
+  if (first < 0) return [0, 0]
+  const from = widthOf(tokenSpans(tokens.slice(0, first)))
+  return [from, from + widthOf(tokenSpans(tokens.filter((token) => token.marked)))]
+}

@@ -1,0 +1,104 @@
+import { printable } from '../../report/text.ts'
+import type { ErrorNode, Frame } from '../../report/types.ts'
+import { focusError, mainFrame } from '../../report/walk.ts'
+import { highlight } from '../highlight.ts'
+import { branches, entryRows, errorRows, type Row, treeNotes } from '../outline.ts'
+import { place } from '../stack-lines.ts'
+import { drawCode, tokenSpans } from './code.ts'
+import { AT, callSpans, drawFrames, whereSpans } from './frames.ts'
+import { type Drawing, VALUE_WIDTH } from './look.ts'
+import { type Span, span } from './spans.ts'
+
+/** Lines before and after the failing one: for the error to act on, and for the others. */
+const FOCUS_REACH: [number, number] = [4, 2]
+const OTHER_REACH: [number, number] = [1, 1]
+/** A long list of members would otherwise bury the screen in code. */
+const MOST_SNIPPETS = 5
+
+export function drawHeadline({ name, message }: ErrorNode, label: string, drawing: Drawing): void {
+  const { sheet, headline } = drawing
+  const [first, rest] = headline.map((bar) => [span(bar, 'failure')]) as [Span[], Span[]]
+  const [opening = '', ...others] = printable(message).trimEnd().split('\n')
+  const said = opening || others.length > 0 ? [span(': ', 'headline'), span(opening, 'strong')] : []
+  sheet.write([span(label && `${label}: `, 'faint'), span(name, 'headline'), ...said], first, rest)
+  if (others.length > 0) sheet.paragraph(others.join('\n'), 'plain', rest)
+}
+
+/** All that follows the top error's headline: its code and frames, then its members and causes. */
+export function drawTree(top: ErrorNode, drawing: Drawing): void {
+  const { sheet, verbosity, isBrief, bar } = drawing
+  const focus = focusError(top)
+  const focusFrame = mainFrame(focus)
+  // The focus has first claim on its lines, though its turn comes later.
+  const shown = new Set([focusFrame && place(focusFrame)])
+  const getsCode = (error: ErrorNode, frame: Frame) => {
+    if (verbosity !== 'debug' || !frame.snippet?.lines.length) return false
+    if (error === focus) return true
+    if (shown.has(place(frame)) || (isBrief && shown.size >= MOST_SNIPPETS)) return false
+    shown.add(place(frame))
+    return true
+  }
+
+  const draw = (error: ErrorNode) => {
+    const main = drawing.trace ? mainFrame(error) : undefined
+    const reach = main && getsCode(error, main) ? (error === focus ? FOCUS_REACH : OTHER_REACH) : undefined
+    sheet.indent(() => drawError(error, main, reach, drawing))
+    for (const { label, error: branch, isCause } of branches(error)) {
+      const drawBranch = () => {
+        drawHeadline(branch, label, drawing)
+        draw(branch)
+      }
+      if (verbosity !== 'basic') sheet.gap()
+      if (isCause) drawBranch()
+      else sheet.nest(span(`  ${bar} `, 'faint'), drawBranch)
+    }
+    for (const note of treeNotes(error)) {
+      if (verbosity !== 'basic') sheet.gap()
+      sheet.write([span(note, 'warning')], [span('  ')])
+    }
+  }
+  draw(top)
+}
+
+function drawError(
+  error: ErrorNode,
+  main: Frame | undefined,
+  reach: [number, number] | undefined,
+  drawing: Drawing,
+): void {
+  const { sheet, verbosity } = drawing
+  drawValues(errorRows(error, VALUE_WIDTH, verbosity !== 'basic'), drawing)
+  if (!main) return
+  if (verbosity === 'basic') {
+    sheet.write(callSpans(main, drawing), AT)
+    return
+  }
+  if (reach && main.snippet) {
+    sheet.gap()
+    sheet.write(whereSpans(main, drawing))
+    drawCode(main.snippet, main.line ?? main.snippet.start, reach, drawing)
+    sheet.gap()
+  }
+  if (verbosity === 'debug') {
+    const variables = entryRows(main.variables ?? [], main.omittedVariables, VALUE_WIDTH)
+    if (variables.length > 0) {
+      sheet.gap()
+      drawValues(variables, drawing)
+      sheet.gap()
+    }
+  }
+  drawFrames(error, main, drawing)
+  if (verbosity === 'debug' && error.variablesNote && reach === FOCUS_REACH) {
+    sheet.gap()
+    sheet.paragraph(error.variablesNote, 'faint')
+  }
+}
+
+/** Values are written much as JavaScript would write them, so they take the colours of code. */
+function drawValues(rows: Row[], { sheet, isBrief }: Drawing): void {
+  const colored = (text: string) => tokenSpans(highlight({ start: 1, lines: [text] })[0] ?? [])
+  sheet.table(
+    rows.map(([name, text]) => [name, colored(text)]),
+    isBrief ? 3 : Infinity,
+  )
+}

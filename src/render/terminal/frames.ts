@@ -1,0 +1,72 @@
+import type { ErrorNode, Frame } from '../../report/types.ts'
+import { commentTexts, entryRows, packageText } from '../outline.ts'
+import { counted, place, repeatsText } from '../stack-lines.ts'
+import { type Drawing, placeSpan } from './look.ts'
+import { type Span, span } from './spans.ts'
+
+const NAMED_PACKAGES = 4
+const VARIABLE_WIDTH = 40
+
+/** The stack. On the screen, each run of library frames is one row that names the packages. */
+export function drawFrames(error: ErrorNode, main: Frame, drawing: Drawing): void {
+  const { sheet, isBrief } = drawing
+  let run: Frame[] = []
+  const endRun = () => {
+    if (run.length > 1) sheet.write([span(foldedText(run), 'faint')], [span('... ', 'faint')])
+    else if (run[0]) drawFrame(run[0], false, drawing)
+    run = []
+  }
+  for (const [index, frame] of error.frames.entries()) {
+    // With no frame of the app's, the libraries are all there is to go on.
+    const folds = isBrief && main.origin === 'app' && frame.origin !== 'app' && index > 0
+    if (folds && !frame.comments?.length && !frame.repeats) {
+      run.push(frame)
+    } else {
+      endRun()
+      drawFrame(frame, frame !== main, drawing)
+    }
+  }
+  endRun()
+  if (error.omittedFrames) sheet.write([span(`... ${counted(error.omittedFrames, 'more frame')}`, 'faint')])
+}
+
+function foldedText(run: Frame[]): string {
+  const owner = (frame: Frame) => frame.package?.name ?? (frame.origin === 'runtime' ? 'the runtime' : 'packages')
+  const names = [...new Set(run.map(owner))]
+  const others = names.length > NAMED_PACKAGES ? ` and ${names.length - NAMED_PACKAGES} more` : ''
+  return `${run.length} frames in ${names.slice(0, NAMED_PACKAGES).join(', ')}${others}`
+}
+
+/** `function (file:line:column)`, as V8 words it, which terminals and editors know how to open. */
+export function callSpans(frame: Frame, drawing: Drawing): Span[] {
+  const isApp = frame.origin === 'app'
+  const where = placeSpan(frame, drawing)
+  if (!isApp) where.style = 'faint'
+  const name = frame.function || (frame.file ? '' : '<anonymous>')
+  const spans = [span(frame.async ? 'async ' : '', 'faint'), span(name, isApp ? 'plain' : 'faint')]
+  if (frame.file) spans.push(...(name ? [span(' (', 'faint'), where, span(')', 'faint')] : [where]))
+  if (frame.package?.version) spans.push(span(` ${packageText(frame.package)}`, 'faint'))
+  return spans
+}
+
+export const AT = [span('at ', 'faint')]
+
+function drawFrame(frame: Frame, withVariables: boolean, drawing: Drawing): void {
+  const { sheet, verbosity, isBrief } = drawing
+  const under = [span('   ')]
+  sheet.write(callSpans(frame, drawing), AT)
+  if (frame.repeats) sheet.write([span(`... ${repeatsText(frame.repeats)}`, 'warning')], under)
+  for (const comment of commentTexts(frame)) sheet.paragraph(comment, 'warning', [span('   // ', 'faint')])
+  if (!withVariables || verbosity !== 'debug') return
+  const rows = entryRows(frame.variables ?? [], frame.omittedVariables, VARIABLE_WIDTH)
+  const text = rows.map(([name, value]) => `${name} = ${value}`).join(', ')
+  if (text) sheet.write([span(text, 'faint')], under, under, isBrief ? 1 : Infinity)
+}
+
+/** The heading of a snippet. */
+export function whereSpans(frame: Frame, drawing: Drawing): Span[] {
+  const spans = [placeSpan(frame, drawing)]
+  if (frame.function) spans.push(span(' in ', 'faint'), span(frame.function))
+  if (frame.compiled?.file) spans.push(span(`, compiled to ${place(frame.compiled, drawing.root)}`, 'faint'))
+  return spans
+}

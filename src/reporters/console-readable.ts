@@ -1,0 +1,66 @@
+// What the default reporter writes for a person. A production process whose output is piped never loads it.
+import { withDeadline } from '../platform/guard.ts'
+import { envVar } from '../platform/host.ts'
+import type { RenderOptions } from '../render/context.ts'
+import { place } from '../render/stack-lines.ts'
+import { paint, type Span, span, truncate } from '../render/terminal/spans.ts'
+import { printable } from '../report/text.ts'
+import type { Report } from '../report/types.ts'
+import { mainFrame } from '../report/walk.ts'
+import { standardError } from './console-output.ts'
+import type { About } from './reporter.ts'
+
+interface Host {
+  debug: boolean
+  render(report: Report, format: string, options?: RenderOptions): Promise<string>
+}
+
+/** Under the reporter's own deadline, so that a stalled panel costs the source and not the screen. */
+const SOURCE_PATIENCE_MS = 1500
+const LONGEST_SHORT_LINE = 300
+
+export async function readable(report: Report, about: About, host: Host): Promise<string> {
+  const output = standardError()
+  const color = wantsColor(output.isTerminal)
+  const columns = output.isTerminal ? output.columns() || Number(envVar('COLUMNS')) || 80 : Infinity
+
+  const isGrave = about.level === 'error' || about.level === 'fatal'
+  if (!isGrave && (about.origin === 'warning' || report.status < 500)) {
+    const lines =
+      about.origin === 'warning'
+        ? warningLines(report)
+        : [truncate(clientErrorLine(report), Math.min(columns, LONGEST_SHORT_LINE))]
+    return lines.map((line) => `${paint(line, color)}\n`).join('')
+  }
+
+  const getsSource = !host.debug && output.isTerminal && envVar('NODE_ENV')?.trim() !== 'production'
+  const shown = getsSource
+    ? await withDeadline(about.withSource(), SOURCE_PATIENCE_MS).catch(() => report)
+    : report
+  return `\n${await host.render(shown, 'ansi', { color, columns })}\n`
+}
+
+/** In Node's own order: `FORCE_COLOR` has the last word. */
+function wantsColor(isTerminal: boolean): boolean {
+  const forced = envVar('FORCE_COLOR')
+  if (forced !== undefined) return ['', '1', '2', '3', 'true'].includes(forced)
+  return isTerminal && !envVar('NO_COLOR') && !envVar('NODE_DISABLE_COLORS') && envVar('TERM') !== 'dumb'
+}
+
+function clientErrorLine({ status, request, error, id }: Report): Span[] {
+  const target = request ? ` ${request.method} ${request.url.replace(/^https?:\/\/[^/]*/, '')}` : ''
+  const said = error.message ? `${error.name}: ${error.message}` : error.name
+  return [span(`${status}`, 'warning'), span(target), span(` · ${said} · ${id}`, 'faint')]
+}
+
+function warningLines({ error, root }: Report): Span[][] {
+  const detail = error.properties.find(({ name }) => name === 'detail')?.value
+  const text = detail?.type === 'string' ? `${error.message}\n${detail.value}` : error.message
+  const [first = '', ...others] = printable(text).split('\n')
+  const frame = mainFrame(error)
+  return [
+    [span(error.code ? `[${error.code}] ${error.name}:` : `${error.name}:`, 'warning'), span(` ${first}`)],
+    ...others.map((line) => [span('  | ', 'faint'), span(line)]),
+    ...(frame?.file ? [[span('  at ', 'faint'), span(place(frame, root), 'place')]] : []),
+  ]
+}
