@@ -52,7 +52,10 @@ export function drawCode(
     if (to <= from) continue
     const offset = Math.max(0, from - start) + lead.length
     const carets = '^'.repeat(Math.max(1, Math.min(to - from, room - offset)))
-    sheet.line([span(`${' '.repeat(digits + 3)}${bar} ${' '.repeat(offset)}`, 'faint'), span(carets, 'headline')])
+    sheet.line([
+      span(`${' '.repeat(digits + 3)}${bar} ${' '.repeat(offset)}`, 'faint'),
+      span(carets, 'headline'),
+    ])
   }
 }
 

@@ -31,7 +31,8 @@ export function drawFrames(error: ErrorNode, main: Frame, drawing: Drawing): voi
 }
 
 function foldedText(run: Frame[]): string {
-  const owner = (frame: Frame) => frame.package?.name ?? (frame.origin === 'runtime' ? 'the runtime' : 'packages')
+  const owner = (frame: Frame) =>
+    frame.package?.name ?? (frame.origin === 'runtime' ? 'the runtime' : 'packages')
   const names = [...new Set(run.map(owner))]
   const others = names.length > NAMED_PACKAGES ? ` and ${names.length - NAMED_PACKAGES} more` : ''
   return `${run.length} frames in ${names.slice(0, NAMED_PACKAGES).join(', ')}${others}`

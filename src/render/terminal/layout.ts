@@ -16,7 +16,11 @@ export function drawReport(report: Report, drawing: Drawing): void {
   drawTree(error, drawing)
   if (verbosity === 'debug')
     for (const section of surroundings(report, VALUE_WIDTH, isBrief)) drawSection(section, drawing)
-  drawSection({ title: 'Hooks that failed', rows: failureRows(report) }, { ...drawing, isBrief: false }, 'warning')
+  drawSection(
+    { title: 'Hooks that failed', rows: failureRows(report) },
+    { ...drawing, isBrief: false },
+    'warning',
+  )
 }
 
 /** What finds this failure again, in a log or among the snapshots. */
@@ -27,7 +31,11 @@ export function drawReference(report: Report, { sheet, verbosity, isBrief }: Dra
   sheet.write([span(facts.join(' · '), 'faint')], [span('  ')])
 }
 
-export function drawSection({ title, rows }: Section, { sheet, isBrief }: Drawing, style: Style = 'strong'): void {
+export function drawSection(
+  { title, rows }: Section,
+  { sheet, isBrief }: Drawing,
+  style: Style = 'strong',
+): void {
   if (rows.length === 0) return
   sheet.gap()
   sheet.indent(() => {

@@ -28,7 +28,9 @@ export function renderScreen(report: Report, context: RenderContext): Rendered {
     linkTo: color ? linker(context) : () => undefined,
   }
 
-  const heading = guard.sync('terminal title', () => readTitle(typeof title === 'function' ? title(report) : title))
+  const heading = guard.sync('terminal title', () =>
+    readTitle(typeof title === 'function' ? title(report) : title),
+  )
   if (heading) sheet.paragraph(heading.replaceAll('\n', ' '), 'strong')
   sheet.gap()
   drawReport(report, drawing)
@@ -50,7 +52,9 @@ function readSection(section: TerminalSection, report: Report): Row[] {
   refusePromise(content)
   if (!content) return []
   if (typeof content !== 'object') return `${content}`.split(/\r?\n/).map((line) => ['', line])
-  return Object.entries(content).flatMap(([name, value]): Row[] => (value === undefined ? [] : [[name, String(value)]]))
+  return Object.entries(content).flatMap(([name, value]): Row[] =>
+    value === undefined ? [] : [[name, String(value)]],
+  )
 }
 
 /** A dying process should not wait for decoration. Panels are the place for what takes time. */

@@ -64,7 +64,10 @@ export class Sheet {
   table(rows: [name: string, value: Span[]][], most = Infinity): void {
     const named = rows.map(([name, value]) => ({ label: span(name, 'faint'), value }))
     const longest = Math.min(LONGEST_NAME, this.room / 2 - 2)
-    const column = Math.max(0, ...named.map(({ label }) => widthOf([label])).filter((size) => size <= longest))
+    const column = Math.max(
+      0,
+      ...named.map(({ label }) => widthOf([label])).filter((size) => size <= longest),
+    )
     for (const { label, value } of named) {
       const size = widthOf([label])
       if (size > column) this.write([label, span('  '), ...value], [], [span('  ')], most + 1)
