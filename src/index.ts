@@ -4,6 +4,7 @@ export type { RegisterOptions, WarningAction, WarningListener } from './process/
 export type { WarningFilter } from './process/warnings/filter.ts'
 export type { RenderOptions, Verbosity } from './render/context.ts'
 export { html } from './render/markup.ts'
+export type { Editor, PageSection, PageSettings } from './render/page/options.ts'
 export type { FieldError, PublicError } from './render/public/public-error.ts'
 export type { Renderer } from './render/renderers.ts'
 export type { ErrorFields, Unwrapper } from './report/error-tree.ts'

@@ -15,7 +15,7 @@ import {
 } from './platform/check.ts'
 import { envVar } from './platform/host.ts'
 import type { Verbosity } from './render/context.ts'
-import { type PageOptions, pageOptions } from './render/page/options.ts'
+import { assertEditorIsKnown, type PageOptions, pageOptions } from './render/page/options.ts'
 import { aRenderer, type Renderer } from './render/renderers.ts'
 import { type TerminalOptions, terminalOptions } from './render/terminal/options.ts'
 import type { Unwrapper } from './report/error-tree.ts'
@@ -121,6 +121,7 @@ export interface Settings {
 
 export function readOptions(options: WhoopsOptions): Settings {
   assertOption('options', options, OPTIONS)
+  assertEditorIsKnown(options)
   const defined = <T>(record: Record<string, T | undefined> = {}) =>
     Object.entries(record).filter((entry): entry is [string, T] => entry[1] !== undefined)
   const mode = options.debug ?? modeFromEnvironment()

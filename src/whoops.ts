@@ -4,6 +4,7 @@ import { aPanel, type PanelSource, type SolutionProvider, type WhoopsOptions } f
 import { aFunction, assertOption, oneOf, where } from './platform/check.ts'
 import { installHooks } from './process/hooks/install.ts'
 import { type RegisterOptions, registerOptions, type WarningListener } from './process/hooks/options.ts'
+import { raiseStackDepth } from './process/variables/depth.ts'
 import type { RenderOptions } from './render/context.ts'
 import { aRenderer, type Renderer } from './render/renderers.ts'
 import { field, isObject } from './report/reflect.ts'
@@ -39,7 +40,7 @@ export class Whoops {
   readonly #warningListeners = new Set<WarningListener>()
   /** Replaced and never edited, so that a failure under way keeps the stack it began with. */
   #handlers: readonly Handler[]
-  #removeHooks: (() => void) | undefined
+  #undoRegister: (() => void) | undefined
 
   constructor(options: WhoopsOptions = {}) {
     this.#pipeline = new Pipeline(options)
@@ -181,7 +182,7 @@ export class Whoops {
     const pipeline = this.#pipeline
     const { debug, limits, timeline, variables } = pipeline.services
     // First, so that the instance of `--import` has stepped aside before this one patches anything.
-    this.#removeHooks = installHooks(
+    const removeHooks = installHooks(
       {
         debug,
         limits,
@@ -196,16 +197,20 @@ export class Whoops {
     )
     timeline.start()
     variables?.start()
+    const restoreDepth = debug ? raiseStackDepth(limits.frames) : undefined
+    this.#undoRegister = () => {
+      restoreDepth?.()
+      variables?.stop()
+      timeline.stop()
+      removeHooks()
+    }
     return this
   }
 
   /** Undoes `register()`. */
   unregister(): this {
-    if (!this.#removeHooks) return this
-    this.#pipeline.services.variables?.stop()
-    this.#pipeline.services.timeline.stop()
-    this.#removeHooks()
-    this.#removeHooks = undefined
+    this.#undoRegister?.()
+    this.#undoRegister = undefined
     return this
   }
 }
