@@ -79,7 +79,12 @@ export class Pipeline {
     this.#gate = new Gate(settings.mode, options.allow)
     this.renderers = new Renderers(limits.reply)
     for (const renderer of options.renderers ?? []) this.renderers.add(renderer)
-    this.#console = createConsoleReporter({ debug, verbosity, render: (...args) => this.render(...args) })
+    this.#console = createConsoleReporter({
+      debug,
+      mode: settings.mode,
+      verbosity,
+      render: (...args) => this.render(...args),
+    })
     this.dispatcher = new Dispatcher(limits)
     for (const reporter of options.reporters ?? [this.#console]) this.dispatcher.add(reporter)
   }
