@@ -98,10 +98,21 @@ describe('what is shown', () => {
     expect((await draw(report)).texts('mark')).toContain('order')
   })
 
-  test('frames at one place share their code', async () => {
-    const passing = () => ({ ...labelFrame(), variables: undefined, comments: undefined })
+  test.each([
+    ['no variables', undefined],
+    ['equal variables', entries({ id: number(1) })],
+  ])('frames at one place with %s share a pane', async (_, variables) => {
+    const passing = () => ({ ...labelFrame(), variables, comments: undefined })
     const page = await draw(withFrames(...Array.from({ length: 50 }, passing)))
     expect([page.all('.app').length, page.all('.pane').length]).toEqual([50, 2])
+  })
+
+  test('frames at one place keep their own variables', async () => {
+    const calls = [1, 2, 3].map((depth) => ({
+      ...labelFrame(),
+      variables: entries({ depth: number(depth) }),
+    }))
+    expect((await draw(withFrames(...calls))).texts('dd')).toEqual(['1', '2', '3'])
   })
 })
 
@@ -130,10 +141,16 @@ describe('values beside the code', () => {
     expect(await remarks(lines, { id: text('x') })).toEqual(['id = "x"'])
   })
 
+  test("each is told once above the frame's line, and an array tells its length", async () => {
+    const items = { type: 'array', entries: [], omitted: 300 }
+    const lines = ['a(id)', 'b(id, items.length)', 'c(id)']
+    expect(await remarks(lines, { id: number(1), items })).toEqual(['id = 1', 'items.length = 300', 'id = 1'])
+  })
+
   test.each([
     ['a class instance', object({}, { className: 'Order' }), 'order.total'],
     ['an object that was cut', object({}, { omitted: 1 }), 'order.total'],
-    ['an array', { type: 'array', entries: entries({ 0: number(1) }) }, 'order.length'],
+    ['an array', { type: 'array', entries: entries({ 0: number(1) }) }, 'order.at'],
     ['an inherited member', object({}), 'order.constructor'],
   ])('no property of %s is called undefined', async (_, order, line) => {
     expect(await remarks([line], { order })).toEqual([])

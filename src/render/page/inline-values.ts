@@ -2,7 +2,7 @@ import type { Dump, Entry } from '../../report/types.ts'
 import type { Token } from '../highlight.ts'
 import { html, type Markup } from '../markup.ts'
 import type { Code } from './code.ts'
-import { brief, isBranch } from './values.ts'
+import { brief, isBranch, sizeOf } from './values.ts'
 
 const MOST_PER_LINE = 3
 /** A larger branch stays folded, so that it does not push the other variables away. */
@@ -28,7 +28,7 @@ const FUNCTION_START =
 export interface InlineValues {
   /** By the line's index in the snippet. */
   remarks: Map<number, Markup>
-  /** The variables, with those on the frame's own line first. */
+  /** The variables, with those on the frame's own line first and functions last. */
   ordered: Entry[]
   /** The branches that the frame's own line reads through. */
   open: Set<Dump>
@@ -39,6 +39,7 @@ export function inlineValues(code: Code, variables: Entry[]): InlineValues {
   const remarks = new Map<number, Markup>()
   const used = new Set<Entry>()
   const open = new Set<Dump>()
+  const told = new Set<string>()
   for (const index of linesInScope(code)) {
     const isCurrent = index === code.current
     const shown = new Map<string, Dump>()
@@ -49,19 +50,23 @@ export function inlineValues(code: Code, variables: Entry[]): InlineValues {
       const trail = follow(variable.value, names, isCurrent && !path.endsWith('('))
       const last = trail.at(-1) as Dump
       // Of `name.length` or `name.trim()`, what is known is `name`.
-      if (SIMPLE.has(last.type)) shown.set(names.slice(0, trail.length).join('.'), last)
+      const known = names.slice(0, trail.length).join('.')
+      // A value is told where it first appears, and again on the frame's own line.
+      if (SIMPLE.has(last.type) && (isCurrent || !told.has(known)) && shown.size < MOST_PER_LINE) {
+        shown.set(known, last)
+        told.add(known)
+      }
       if (!isCurrent) continue
       used.add(variable)
       if (last.type !== 'undefined' && last.type !== 'null') continue
       for (const step of trail)
         if (isBranch(step) && step.entries.length <= MOST_ENTRIES_UNFOLDED) open.add(step)
     }
-    const parts = [...shown]
-      .slice(0, MOST_PER_LINE)
-      .map(([name, dump]) => html`<span>${name} = ${brief(dump, 32)}</span>`)
+    const parts = [...shown].map(([name, dump]) => html`<span>${name} = ${brief(dump, 32)}</span>`)
     if (parts.length > 0) remarks.set(index, html`<span class=values>${parts}</span>`)
   }
-  return { remarks, open, ordered: [...used, ...variables.filter((variable) => !used.has(variable))] }
+  const rank = (variable: Entry) => (variable.value.type === 'function' ? 2 : used.has(variable) ? 0 : 1)
+  return { remarks, open, ordered: variables.toSorted((a, b) => rank(a) - rank(b)) }
 }
 
 /**
@@ -78,7 +83,7 @@ function linesInScope({ snippet: { lines }, current }: Code): number[] {
     if (indent < 0 || indent > depth) continue
     const startsFunction = FUNCTION_START.test(line.slice(0, 300))
     const encloses = indent < depth
-    if (encloses || !startsFunction) found.push(index)
+    if (encloses || !startsFunction) found.unshift(index)
     if (encloses && (startsFunction || indent === 0)) break
     depth = indent
   }
@@ -98,6 +103,8 @@ function follow(start: Dump, names: string[], tellMissing: boolean): Dump[] {
   const trail = [start]
   let owner = start
   for (const name of names.slice(1)) {
+    if (owner.type === 'array' && name === 'length')
+      return [...trail, { type: 'number', value: `${sizeOf(owner)}` }]
     if (!isBranch(owner) || (owner.type !== 'object' && owner.type !== 'error')) break
     const next = owner.entries.find((entry) => entry.name === name)?.value
     if (!next) {

@@ -22,6 +22,7 @@ export class Panes {
   readonly #links: EditorLinks
   /** Routers pass through the same lines again and again, so frames that look alike share a pane. */
   readonly #shared = new Map<string, { id: string; frame: Frame; code: Code | undefined }>()
+  readonly #byContent = new Map<string, string>()
 
   constructor(root: string | undefined, links: EditorLinks) {
     this.#root = root
@@ -37,17 +38,23 @@ export class Panes {
     const twin = isBare ? this.#shared.get(place) : undefined
     if (twin && twin.code === code && twin.frame.compiled?.line === frame.compiled?.line) return twin.id
 
-    const id = `f${this.all.length}`
-    if (isBare) this.#shared.set(place, { id, frame, code })
     const inline = code && frame.variables && inlineValues(code, frame.variables)
     const listing = inline ? annotated(code, inline.remarks) : (code?.markup ?? noSource(frame))
     const rows = table(inline?.ordered ?? frame.variables ?? [], inline)
     const variables =
       (rows || note || !!frame.omittedVariables) &&
       html`<div class=variables><h3>Variables</h3>${rows}${omission(frame.omittedVariables, 'variable')}${note && html`<p class=note>${withCode(note)}</p>`}</div>`
-    this.all.push(
-      html`<div id=${id} class="pane${failed && ' failed'}${selected && ' on'}"><div class=bar>${this.#link(frame)}${origin(frame)}</div>${listing}${frame.comments?.map(comment)}${this.#compiled(frame)}${variables}</div>`,
-    )
+    const content = html`<div class=bar>${this.#link(frame)}${origin(frame)}</div>${listing}${frame.comments?.map(comment)}${this.#compiled(frame)}${variables}`
+
+    const id = `f${this.all.length}`
+    if (isBare) this.#shared.set(place, { id, frame, code })
+    else if (!failed && !selected) {
+      // An error and its cause have their callers in common, variables and all.
+      const same = this.#byContent.get(content.text)
+      if (same) return same
+      this.#byContent.set(content.text, id)
+    }
+    this.all.push(html`<div id=${id} class="pane${failed && ' failed'}${selected && ' on'}">${content}</div>`)
     return id
   }
 

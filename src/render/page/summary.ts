@@ -18,8 +18,10 @@ export function facts({ error, status, request }: Report): Markup {
   return html`<p class=facts><b class=name>${printable(error.name)}</b>${labels(error)}<span>${status} ${statusTitle(status)}</span>${request && html`<code>${printable(request.method)} ${excerpt(path, 70)}</code>`}</p>`
 }
 
-const labels = ({ code, kind, operation }: ErrorNode) =>
-  [code, kind, operation].map((label) => label && html` <span class=chip>${printable(label)}</span>`)
+const labels = ({ code, kind, operation }: ErrorNode, said = '') =>
+  [code && !said.includes(code) && code, kind, operation].map(
+    (label) => label && html` <span class=chip>${printable(label)}</span>`,
+  )
 
 /** A message's first line, or as much of it as makes a headline, and the rest. */
 function split(message: string): [head: string, rest: string] {
@@ -44,9 +46,13 @@ export function message(report: Report, errors: ListedError[], mainPanes: Map<Er
     const [first, more] = split(error.message)
     const frame = mainFrame(error)
     const pane = mainPanes.get(error)
-    const place = frame && pane && html` <a href=#${pane}>${lineLabel(frame, report.root)}</a>`
+    const place =
+      frame &&
+      frame.origin !== 'runtime' &&
+      pane &&
+      html` <a href=#${pane}>${lineLabel(frame, report.root)}</a>`
     const isRoot = error === root && errors.length > 2
-    return html`<div class="cause${error === root && ' root'}" style="--depth:${Math.min(Math.max(depth - 1, 0), 4)}"><span>${isRoot ? 'Root cause' : relation}</span><div><b class=name>${printable(error.name)}</b>${labels(error)} ${first}${place}${more && html`<details><summary>Rest of the message</summary>${remainder(more)}</details>`}${ends(error)}</div></div>`
+    return html`<div class="cause${error === root && ' root'}" style="--depth:${Math.min(Math.max(depth - 1, 0), 4)}"><span>${isRoot ? 'Root cause' : relation}</span><div><b class=name>${printable(error.name)}</b>${labels(error, first)} ${first}${place}${more && html`<details><summary>Rest of the message</summary>${remainder(more)}</details>`}${ends(error)}</div></div>`
   }
   const others = errors.slice(1)
   let rows: Content = others.map(row)
@@ -77,7 +83,7 @@ export function solutions({ solutions: [first, ...others] }: Report): Content {
   const folded = others.map(
     (other) => html`<details><summary>${withCode(other.title)}</summary>${advice(other)}</details>`,
   )
-  return html`<section id=solutions aria-label="Likely fix">${ICONS.bulb}<div><h2>${withCode(first.title)}</h2>${advice(first)}${folded}</div></section>`
+  return html`<section id=solutions aria-label="Likely fix">${ICONS.bulb}<div tabindex=0><h2>${withCode(first.title)}</h2>${advice(first)}${folded}</div></section>`
 }
 
 const advice = ({ description, links = [] }: Solution) =>

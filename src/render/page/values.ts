@@ -15,7 +15,7 @@ export function brief(dump: Dump, length: number): string {
   return dump.type === 'string' ? `"${excerpt(dump.value, length)}"` : excerpt(dump.value, length)
 }
 
-const sizeOf = ({ entries, omitted = 0 }: DumpBranch) => entries.length + omitted
+export const sizeOf = ({ entries, omitted = 0 }: DumpBranch): number => entries.length + omitted
 
 function kindOf(branch: DumpBranch): string {
   const { type, className } = branch
