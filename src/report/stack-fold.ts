@@ -9,7 +9,13 @@ const isSame = (a: Call | undefined, b: Call | undefined): boolean =>
 
 /** A frame of one error's own, which later steps may edit. */
 export function frameFrom(call: Call): Frame {
-  const frame: Frame = { ...call }
+  // Field by field, since V8 is slow to add properties to the result of a spread.
+  const frame: Frame = { origin: call.origin }
+  if (call.function) frame.function = call.function
+  if (call.file) frame.file = call.file
+  if (call.line) frame.line = call.line
+  if (call.column) frame.column = call.column
+  if (call.async) frame.async = true
   if (call.expression) frame.expression = { ...call.expression }
   return frame
 }

@@ -41,7 +41,7 @@ export function readFrames(
   { stack = '', message, ownFrames }: StackInput,
   limit: number,
 ): { frames: Frame[]; omitted: number } {
-  const { calls, unread } = ownCalls(ownFrames) ?? stackCalls(stack, message)
+  const { calls, unread } = ownCalls(ownFrames) ?? stackCalls(stack, message, limit)
   const { frames, omitted } = foldCalls(calls, limit)
   return { frames, omitted: omitted + unread }
 }
@@ -59,7 +59,7 @@ function ownCalls(list: unknown): Calls | undefined {
   return calls.length > 0 ? { calls, unread } : undefined
 }
 
-function stackCalls(stack: string, message: string | undefined): Calls {
+function stackCalls(stack: string, message: string | undefined, limit = MOST_LINES): Calls {
   const header = readHeader(stack, message)
   let { isWhole } = header
   let calls: Call[] = []
@@ -77,6 +77,7 @@ function stackCalls(stack: string, message: string | undefined): Calls {
       if (call.function === 'eval' && line.endsWith('(unknown)'))
         forgetEvalPlaces(calls, stack, end - line.length)
       calls.push(call)
+      if (fillsLimit(calls, limit)) break
     } else if (calls.length > 0) {
       if (APPENDED_STACK.test(line.slice(0, 200).trimEnd())) from = stack.length
       else if (!isWhole && /^\S/.test(line)) isInterrupted = true
@@ -88,6 +89,17 @@ function stackCalls(stack: string, message: string | undefined): Calls {
   const { place } = header
   if (place?.file && (place.file !== calls[0]?.file || place.line !== calls[0].line)) calls.unshift(place)
   return { calls, unread: countFrameLines(stack, from) }
+}
+
+/** Only recursion is worth reading far past the limit. Asking at each doubling keeps the cost linear. */
+function fillsLimit(calls: Call[], limit: number): boolean {
+  const { length } = calls
+  return (
+    length > 2 * limit &&
+    length >= 256 &&
+    Number.isInteger(Math.log2(length)) &&
+    foldCalls(calls, limit).omitted > 100
+  )
 }
 
 /** Bun gives evaluated text the URL of the file round it, with lines that are not that file's. */

@@ -16,7 +16,8 @@ const statOf = (path: string) => withFs(path, (fs) => fs.statSync(path, { throwI
 
 export const exists = (path: string): boolean => statOf(path) !== undefined
 
-export const realPath = (path: string): string | undefined => withFs(path, (fs) => fs.realpathSync(path))
+export const realPath = (path: string): string | undefined =>
+  exists(path) ? withFs(path, (fs) => fs.realpathSync(path)) : undefined
 
 /** Changes whenever the file does. Empty where there is no regular file. */
 export function stampOf(path: string): string {

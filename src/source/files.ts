@@ -57,15 +57,18 @@ export class Files {
   }
 
   diskStamp(path: string): string {
-    const stamp = this.#stamps.get(path) ?? stampOf(path)
-    this.#stamps.set(path, stamp)
+    let stamp = this.#stamps.get(path)
+    if (stamp === undefined) {
+      stamp = stampOf(path)
+      this.#stamps.set(path, stamp)
+    }
     return stamp
   }
 
   async #open(key: string, name: string, kind: FileKind): Promise<SourceFile | undefined> {
     const { cache, limits, loader, project } = this.library
     const cached = cache.get(key)
-    if (cached && !this.#fresh) return cached
+    if (cached && (!this.#fresh || (!loader && cached.stamp === this.diskStamp(cached.path)))) return cached
     const limit = kind === 'map' ? limits.sourceMap : limits.sourceFile
 
     const supplied =

@@ -1,5 +1,5 @@
 import { envVar, workingDirectory } from '../platform/host.ts'
-import { once } from '../platform/memo.ts'
+import { memoize, once } from '../platform/memo.ts'
 import { boundedName, originOf, pathOf } from '../report/stack-line.ts'
 import type { Frame } from '../report/types.ts'
 import { exists, readManifest, realPath } from './disk.ts'
@@ -16,6 +16,8 @@ const DENO_PACKAGE =
   /(?:[\\/]deno[\\/]npm[\\/][^\\/]+|^https:\/\/jsr\.io)[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)[\\/](\d[^\\/]*)[\\/]/
 const MOST_MANIFESTS = 2000
 
+const realFolders = () => memoize((folder) => realPath(folder) ?? folder)
+
 /** Where the project is, and whose code each file is. */
 export class Project {
   /** Absolute, with links resolved. */
@@ -24,6 +26,7 @@ export class Project {
   readonly #appPatterns: RegExp[] = []
   readonly #readableFolders: () => (string | undefined)[]
   readonly #manifests = new Map<string, Frame['package']>()
+  #realFolder = realFolders()
 
   constructor({ root = '.', appPaths = [] }: SourceOptions) {
     const given = resolvePath(workingDirectory(), pathOf(root)) || undefined
@@ -48,7 +51,8 @@ export class Project {
     if (origin === 'runtime') return { origin }
     const named = resolvePath(undefined, file)
     // With --preserve-symlinks, a linked workspace package is named by its link.
-    const path = (inNodeModules(named) && realPath(named)) || named
+    const installed = INSTALLED.exec(named)?.[1]
+    const path = installed ? this.#realFolder(installed) + named.slice(installed.length) : named
     if (this.#isListed(named) || this.#isListed(path)) return { origin: 'app' }
     const found = this.#packageOf(path)
     if (found) return { origin: 'package', package: found }
@@ -60,6 +64,7 @@ export class Project {
 
   clear(): void {
     this.#manifests.clear()
+    this.#realFolder = realFolders()
   }
 
   #isListed(path: string): boolean {

@@ -47,13 +47,8 @@ export class SourceReader {
     let waiting: Promise<void>[] | undefined
     for (const { frames } of errors) {
       for (const frame of frames) {
-        if (
-          frame.origin === 'runtime' ||
-          !frame.file ||
-          frame.compiled ||
-          this.#locateKnown(frame, frame.file)
-        )
-          continue
+        if (frame.origin === 'runtime' || frame.compiled) continue
+        if (!frame.file || this.#locateKnown(frame, frame.file)) continue
         waiting ??= []
         waiting.push(this.#locateAnew(frame, frame.file))
       }
@@ -104,7 +99,7 @@ export class SourceReader {
   /** The warm path, which waits for nothing. False when something has to be read first. */
   #locateKnown(frame: Frame, file: string): boolean {
     const script = this.#shared.scripts.get(file)
-    if (!script || (this.#fresh && (this.#shared.loader || !script.isCurrent(this.#files)))) return false
+    if (!script || (this.#fresh && (this.#shared.loader || !script.matchesDisk(this.#files)))) return false
     const place = frame.line ? script.known(frame.line, columnOf(frame, script), frame.function) : null
     if (place !== undefined) this.#settle(frame, script, place)
     return place !== undefined
@@ -126,7 +121,6 @@ export class SourceReader {
     // Another frame of the same file may have got here first.
     const latest = scripts.get(file)
     if (latest && latest !== known) return latest
-
     if (scripts.size >= MOST_LOOKUPS) scripts.clear()
     scripts.set(file, script)
     return script

@@ -49,15 +49,19 @@ export class Script {
     return script
   }
 
-  /** Whether the file and its maps are as they were. Only a `sourceLoader` makes the answer wait. */
-  isCurrent(files: Files): boolean | Promise<boolean> {
+  /** Whether the file and its maps are on the disk as they were. */
+  matchesDisk(files: Files): boolean {
+    for (const { path, stamp } of this.#dependencies.values())
+      if (path && files.diskStamp(path) !== stamp) return false
+    return true
+  }
+
+  /** As `matchesDisk`, but a `sourceLoader` is asked too. */
+  async isCurrent(files: Files): Promise<boolean> {
+    if (!files.library.loader) return this.matchesDisk(files)
     const dependencies = [...this.#dependencies.values()]
-    if (!files.library.loader)
-      return dependencies.every(({ path, stamp }) => !path || files.diskStamp(path) === stamp)
-    const checks = dependencies.map(
-      async ({ name, kind, stamp }) => ((await files.open(name, kind))?.stamp ?? '') === stamp,
-    )
-    return Promise.all(checks).then((results) => !results.includes(false))
+    const latest = await Promise.all(dependencies.map(({ name, kind }) => files.open(name, kind)))
+    return dependencies.every(({ stamp }, index) => (latest[index]?.stamp ?? '') === stamp)
   }
 
   /** The original place: null where the map has none, and undefined until `trace` has been asked. */
@@ -72,7 +76,6 @@ export class Script {
     const [{ trace }, code] = await Promise.all([loadMapping(), open(this.file, 'source')])
     const mapped = code && (await trace(code, { line, column, function: name }, files, open))
     const place = mapped ? { ...mapped, owner: this.#ownerOf(mapped.file, files) } : null
-
     this.#places.set(`${line}:${column}:${name ?? ''}`, place)
     return place
   }

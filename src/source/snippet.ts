@@ -24,9 +24,10 @@ const kept = new WeakMap<SourceText, Map<string, Excerpt | undefined>>()
 /** The lines round a position. One version of a file gives the same `lines` array each time: never edit it. */
 export function snippetAt(
   file: SourceText,
-  { line, column, expression }: Pick<Frame, 'column' | 'expression'> & { line: number },
+  { line, column, expression }: Pick<Frame, 'line' | 'column' | 'expression'>,
   context: number,
 ): Snippet | undefined {
+  if (!line) return undefined
   const marked = expression && Math.abs(expression.line - line) <= context ? expression : undefined
   const markLine = marked?.line ?? line
   const offset = (marked?.column ?? column ?? 1) - 1
@@ -41,14 +42,16 @@ export function snippetAt(
   }
   const excerpt = excerpts.get(key)
   if (!excerpt) return undefined
-  const { snippet, from, to } = excerpt
-  if ((!marked && !column) || offset < from || offset > to) return { ...snippet }
+  const { from, to } = excerpt
+  const { start, lines, opensIn: open } = excerpt.snippet
+  const snippet: Snippet = open ? { start, lines, opensIn: open } : { start, lines }
+  if ((!marked && !column) || offset < from || offset > to) return snippet
+  // The ellipsis takes the place of all that was cut.
   const shift = from > 0 ? from - 1 : 0
-  const end = marked && Math.min(marked.endColumn - 1, to)
-  return {
-    ...snippet,
-    mark: { line: markLine, from: offset - shift, ...(end && end > offset && { to: end - shift }) },
-  }
+  const end = marked ? Math.min(marked.endColumn - 1, to) : 0
+  snippet.mark = { line: markLine, from: offset - shift }
+  if (end > offset) snippet.mark.to = end - shift
+  return snippet
 }
 
 function excerptOf(

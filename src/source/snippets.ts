@@ -14,18 +14,20 @@ export async function addSnippets(
   context: number,
   read: { source: Read; compiled: Read },
 ): Promise<void> {
-  const frames = byImportance(errors).slice(0, MOST_FRAMES)
-  const places = frames.flatMap((frame) => [
-    { place: frame, open: read.source },
-    ...(frame.compiled ? [{ place: frame.compiled, open: read.compiled }] : []),
-  ])
-  const texts = await Promise.all(
-    places.map(({ place, open }) => (place.file ? open(place.file) : undefined)),
-  )
+  const places: Pick<Frame, 'line' | 'column' | 'expression' | 'snippet'>[] = []
+  const reading: ReturnType<Read>[] = []
+  for (const frame of byImportance(errors).slice(0, MOST_FRAMES)) {
+    places.push(frame)
+    reading.push(read.source(frame.file ?? ''))
+    if (!frame.compiled) continue
+    places.push(frame.compiled)
+    reading.push(read.compiled(frame.compiled.file ?? ''))
+  }
+  const texts = await Promise.all(reading)
   let characters = 0
-  for (const [index, { place }] of places.entries()) {
+  for (const [index, place] of places.entries()) {
     const text = texts[index]
-    const snippet = text && place.line && snippetAt(text, { ...place, line: place.line }, context)
+    const snippet = text && snippetAt(text, place, context)
     if (!snippet) continue
     place.snippet = snippet
     for (const line of snippet.lines) characters += line.length

@@ -34,8 +34,10 @@ export class SourceMap {
     )
     this.#holder = holder
     const sections: { map?: { mappings?: string } }[] = parsed.sections ?? [{ map: parsed }]
-    const encoded = sections.reduce((sum, { map }) => sum + (map?.mappings?.length ?? 0), 0)
-    holder.charge(json.length + encoded * DECODED_BYTES)
+    const encoded = sections.map(({ map }) => map?.mappings ?? '').join('')
+    // The decoder would read a stray character as a number, and give a wrong position.
+    if (/[^A-Za-z0-9+/,;]/.test(encoded)) throw new SyntaxError('The mappings are damaged')
+    holder.charge(json.length + encoded.length * DECODED_BYTES)
   }
 
   get sources(): readonly string[] {

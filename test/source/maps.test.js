@@ -63,6 +63,7 @@ test.each([
   ['cut short', external(json().slice(0, 30))],
   ['null', external('null')],
   ['without mappings', external(json({ mappings: undefined }))],
+  ['damaged in its mappings', external(json({ mappings: ' AACE' }))],
   ['without that line', external(json({ mappings: ';AACE' }))],
   ['pointing at no source', external(json({ mappings: 'AKCE' }))],
   ['pointing above the first line', external(json({ mappings: 'AAHE' }))],
