@@ -86,6 +86,14 @@ export function watchCrashes(
       process.off('unhandledRejection', onRejection)
       void Promise.reject(reason)
     })
+    setTimeout(reportUnraised)
+  }
+
+  /** The runtime was more lenient than its flags said, as when the app has changed `NODE_OPTIONS`. */
+  function reportUnraised(): void {
+    if (!isWatching) return
+    for (const reason of givenBack.splice(0)) void report(reason, 'unhandledRejection', 'error')
+    listenFirst()
   }
 
   /** A `once` listener that ran earlier would be gone before it could be counted. */
