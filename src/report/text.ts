@@ -33,10 +33,12 @@ export function put<T>(record: Record<string, T>, key: string, value: T): void {
 }
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: finding them is the point
-const CONTROLS = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g
+const CONTROL = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/
+const CONTROLS = new RegExp(CONTROL, 'g')
 
 /** Spells out control characters, so that text cannot drive a terminal. Tabs and line feeds stay. */
 export function printable(text: string): string {
+  if (!CONTROL.test(text)) return text
   return text.replaceAll('\r\n', '\n').replace(CONTROLS, (character) => {
     const code = character.charCodeAt(0).toString(16)
     return code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`
@@ -44,4 +46,5 @@ export function printable(text: string): string {
 }
 
 /** As `printable`, for text that must not start a line of its own. */
-export const oneLine = (text: string): string => printable(text).replaceAll('\n', '\\n')
+export const oneLine = (text: string): string =>
+  text.includes('\n') ? printable(text).replaceAll('\n', '\\n') : printable(text)
