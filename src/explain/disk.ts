@@ -1,0 +1,108 @@
+// Bounded looks at the project's folders. They give names only, and nothing outside the project.
+import type { Dirent } from 'node:fs'
+import { builtin, orUndefined, permitted } from '../platform/host.ts'
+import { nearest } from './nearest.ts'
+
+const MOST_ENTRIES = 2000
+const MOST_FOLDERS = 150
+const MOST_MISSING_SEGMENTS = 6
+
+const NOT_SEARCHED = /^(?:\.|node_modules$|dist$|build$|coverage$)/
+
+const fsFor = (path: string) =>
+  !/^[\\/]{2}/.test(path) && permitted({ name: 'read', path }) ? builtin('node:fs') : undefined
+
+export function kindOf(path: string): 'file' | 'folder' | undefined {
+  const stats = orUndefined(() => fsFor(path)?.statSync(path, { throwIfNoEntry: false }))
+  return stats?.isDirectory() ? 'folder' : stats && 'file'
+}
+
+export class Disk {
+  readonly root: string
+  readonly path: typeof import('node:path')
+
+  /** Nothing where there is no project or no file system. */
+  static of(root: string | undefined): Disk | undefined {
+    const path = builtin('node:path')
+    return root && path ? new Disk(root, path) : undefined
+  }
+
+  private constructor(root: string, path: Disk['path']) {
+    this.root = root
+    this.path = path
+  }
+
+  holds(path: string): boolean {
+    const relative = this.path.relative(this.root, path)
+    return !this.path.isAbsolute(relative) && relative.split(this.path.sep)[0] !== '..'
+  }
+
+  names(folder: string): string[] {
+    return this.#entries(folder).map(({ name }) => name)
+  }
+
+  /** A folder and those above it, nearest first. */
+  upwards(folder: string): string[] {
+    const parent = this.path.dirname(folder)
+    return parent === folder ? [folder] : [folder, ...this.upwards(parent)]
+  }
+
+  /** How a module in `importer` would name `file`. */
+  specifier(importer: string, file: string): string {
+    const relative = this.path.relative(this.path.dirname(importer), file).replaceAll(this.path.sep, '/')
+    return relative.startsWith('../') ? relative : `./${relative}`
+  }
+
+  /** The existing path that `missing` is a slip for. It may lack one of `endings`. */
+  respell(missing: string, endings: string[] = []): string | undefined {
+    const segments = missing.split(this.path.sep)
+    const folders = this.upwards(this.path.dirname(missing)).slice(0, MOST_MISSING_SEGMENTS)
+    const depth = folders.findIndex((folder) => this.holds(folder) && kindOf(folder) === 'folder')
+    let found = folders[depth]
+    for (const [index, segment] of segments.slice(-depth - 1).entries()) {
+      if (!found) return undefined
+      const name = this.#respellName(segment, this.names(found), index === depth ? endings : [])
+      found = name && this.path.join(found, name)
+    }
+    return found === missing ? undefined : found
+  }
+
+  /** The only file in the project that has one of these names. */
+  search(names: string[]): string | undefined {
+    const folders = [this.root]
+    const found: string[] = []
+    for (const folder of folders) {
+      if (folders.length > MOST_FOLDERS) return undefined
+      for (const entry of this.#entries(folder)) {
+        const path = this.path.join(folder, entry.name)
+        if (entry.isFile() && names.includes(entry.name)) found.push(path)
+        else if (entry.isDirectory() && !NOT_SEARCHED.test(entry.name)) folders.push(path)
+      }
+    }
+    return found.length === 1 ? found[0] : undefined
+  }
+
+  #respellName(wrong: string, names: string[], endings: string[]): string | undefined {
+    for (const ending of ['', ...endings]) if (names.includes(wrong + ending)) return wrong + ending
+    const [near] = ['', ...endings].flatMap((ending) => nearest(wrong + ending, names) ?? [])
+    return near
+  }
+
+  #entries(folder: string): Dirent[] {
+    const fs = fsFor(folder)
+    const entries: Dirent[] = []
+    const listing = orUndefined(() =>
+      fs && this.holds(folder) && this.holds(fs.realpathSync(folder)) ? fs.opendirSync(folder) : undefined,
+    )
+    orUndefined(() => {
+      for (
+        let entry = listing?.readSync();
+        entry && entries.length < MOST_ENTRIES;
+        entry = listing?.readSync()
+      )
+        entries.push(entry)
+    })
+    orUndefined(() => listing?.closeSync())
+    return entries
+  }
+}

@@ -1,0 +1,127 @@
+// Text that `JSON.parse` or a body's `json()` refused.
+import type { Solution } from '../../report/types.ts'
+import { advice, type Clue, type Diagnose, quote } from '../clue.ts'
+import { argumentsAt, callSite, mark } from '../code/site.ts'
+import { heldBy } from '../values/lookup.ts'
+import { missingAwait } from '../values/promises.ts'
+
+const LONGEST_TEXT = 100_000
+/** Strings come first, so that nothing inside one is taken for a slip. */
+const SLIPS =
+  /"(?:[^"\\\n]|\\.)*"?|(,\s*[}\]])|(')|(\/[/*])|([{,]\s*[A-Za-z_$][\w$]*\s*:)|\b(True|False|None|NaN|undefined)\b/g
+const SLIP_NAMES = [
+  'JSON allows no comma before a closing bracket.',
+  'JSON needs double quotes, not single ones.',
+  'JSON allows no comments.',
+  'JSON needs double quotes around every key.',
+  'The only words in JSON are `true`, `false` and `null`.',
+]
+
+export const diagnose: Diagnose = async (clue) => {
+  const { message, node, report, read } = clue
+  const site = await callSite(clue)
+  const argument = site?.code.is(site.index, 'parse') ? argumentsAt(site)[0] : undefined
+  if (site && argument) mark(site, argument)
+  const held = site && heldBy(site, argument)
+  const body = read('body')
+  const text = typeof body === 'string' ? body : held?.type === 'string' ? held.value : undefined
+  const isFetched = node.frames.some((frame) => frame.function === 'parseJSONFromBytes')
+  const subject = argument
+    ? quote(argument.text)
+    : typeof body === 'string'
+      ? 'The request body'
+      : isFetched
+        ? 'The body'
+        : 'The text'
+  const call = isFetched
+    ? report.timeline.findLast((event) => event.type === 'http' && event.status)
+    : undefined
+  const lastCall = call ? ` The last outgoing call, ${quote(call.message)}, answered ${call.status}.` : ''
+
+  if (/Un(?:expected|recognized) token '<'(?:, "\s*<|$)/.test(message)) {
+    const check =
+      'That is usually an error page, a login page or a wrong URL. Check the status and `Content-Type` before parsing.'
+    return message.includes('"<?xml')
+      ? advice(`${subject} is XML, not JSON`, `Ask for JSON, or use an XML parser.${lastCall}`)
+      : advice(`${subject} is HTML, not JSON`, check + lastCall)
+  }
+  if (message.startsWith('"[object Promise]"'))
+    return (
+      (site && argument && (await missingAwait(site, argument))) ||
+      advice(`${subject} is a promise: \`await\` is missing`, 'Await it before parsing.')
+    )
+  if (message.startsWith('"[object Object]"') || message.includes('"[object Obj"...')) {
+    return text === undefined && held
+      ? advice(`${subject} is already an object`, 'Use it as it is, without `JSON.parse`.')
+      : advice(
+          `${subject} is an object, or one turned into \`[object Object]\``,
+          'An object needs no parsing. To send or store one as text, use `JSON.stringify`.',
+        )
+  }
+  if (message.startsWith('"undefined"'))
+    return advice(`${subject} is undefined`, 'Check that there is something to parse first.')
+  if (message.includes("token '\ufeff'"))
+    return advice(
+      `${subject} starts with a byte order mark`,
+      'Save the file as UTF-8 without a BOM, or strip `\\uFEFF` before parsing.',
+    )
+  if (/Unexpected (?:end of JSON|EOF)/.test(message)) {
+    const state = text === undefined ? 'empty or cut short' : text.trim() ? 'cut short' : 'empty'
+    const fix = isFetched
+      ? 'An answer such as 204 has no body: check before calling `json()`.'
+      : 'Check that all of it is there before parsing.'
+    return advice(`${subject} is ${state}`, fix + lastCall)
+  }
+  if (
+    message.includes('non-whitespace character after JSON') &&
+    (text === undefined || /^\s*[{[]/.test(text))
+  )
+    return advice(
+      `${subject} goes on after its JSON ends${placeIn(text, positionOf(clue))}`,
+      'If it holds one document on each line, parse the lines one by one.',
+    )
+  if (isFetched && /Unexpected token '[A-Za-z]', "[A-Za-z]/.test(message))
+    return advice(
+      `${subject} is plain text, not JSON`,
+      `Check the status and \`Content-Type\`, and read it with \`text()\`.${lastCall}`,
+    )
+  return slipIn(clue, subject, text)
+}
+
+const positionOf = ({ message }: Clue): number =>
+  Number(/ at position (\d+)/.exec(message)?.[1] ?? Number.NaN)
+
+function placeIn(text: string | undefined, position: number): string {
+  if (text === undefined || !(position <= Math.min(text.length, LONGEST_TEXT))) return ''
+  const lines = text.slice(0, position).split('\n')
+  return ` at line ${lines.length}, column ${(lines.at(-1) as string).length + 1}`
+}
+
+function slipIn(clue: Clue, subject: string, text: string | undefined): Solution | undefined {
+  const { message } = clue
+  const position = positionOf(clue)
+  const title = (at: number) => `${subject} is not valid JSON${placeIn(text, at)}`
+  if (text !== undefined && /^\s*[{[]/.test(text)) {
+    for (const match of text.slice(0, LONGEST_TEXT).matchAll(SLIPS)) {
+      const kind = match.slice(1).findIndex(Boolean)
+      if (match.index > position) break
+      if (kind >= 0)
+        return advice(title(Number.isNaN(position) ? match.index : position), SLIP_NAMES[kind] as string)
+    }
+    if (position === text.length)
+      return advice(`${subject} is cut short`, 'It ends before all that it opens is closed.')
+  }
+  if (message.includes('Expected double-quoted property name'))
+    return advice(
+      title(position),
+      'A key in double quotes must follow the comma there. Look for a trailing comma, a comment or an unquoted key.',
+    )
+  if (message.includes("Expected property name or '}'"))
+    return advice(
+      title(position),
+      'A key in double quotes must come there. Look for single quotes, a comment or an unquoted key.',
+    )
+  return placeIn(text, position)
+    ? advice(title(position), 'The mistake is at that place or just before it.')
+    : undefined
+}

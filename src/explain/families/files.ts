@@ -1,0 +1,112 @@
+// A file that is missing, or may not be used.
+import { workingDirectory } from '../../platform/host.ts'
+import type { Solution } from '../../report/types.ts'
+import { shortPath } from '../../report/walk.ts'
+import { advice, type Clue, type Diagnose, detail, quote } from '../clue.ts'
+import { Disk, kindOf } from '../disk.ts'
+
+export const diagnose: Diagnose = (clue) => {
+  const given = detail(clue, 'path')
+  const call = detail(clue, 'syscall')
+  if (!given || !call || call === 'listen' || call === 'connect') return undefined
+  const name = quote(shortPath(given, clue.report.root))
+  const isProgram = call.startsWith('spawn')
+  switch (clue.node.code) {
+    case 'ENOENT':
+      return isProgram ? missingProgram(given) : missingFile(clue, given, call)
+    case 'EISDIR':
+      return advice(`${name} is a folder`, 'This call needs the path of a file.')
+    case 'EROFS':
+      return advice(`${name} is on a read-only file system`, 'Write somewhere else, such as `os.tmpdir()`.')
+    case 'EACCES':
+      return isProgram
+        ? advice(`${name} may not be run`, 'Check that it is a program and is executable: `chmod +x`.')
+        : advice(
+            `This process has no permission for ${name}`,
+            'Check the owner and mode of it and of the folders above it, against the user that runs the app.',
+          )
+    default:
+      return undefined
+  }
+}
+
+function missingProgram(command: string): Solution | undefined {
+  // Node blames the command when it is the `cwd` option that does not exist.
+  const orFolder = 'The same error comes when the `cwd` option names a missing folder.'
+  if (/^[\w.-]+ /.test(command))
+    return advice(
+      'The command and its arguments are in one string',
+      '`spawn` and `execFile` take the program alone, then its arguments as an array.',
+    )
+  return kindOf(command)
+    ? undefined
+    : advice(
+        `The program ${quote(command)} was not found`,
+        `Check that it is installed and on \`PATH\`. ${orFolder}`,
+      )
+}
+
+function missingFile(clue: Clue, given: string, call: string): Solution | undefined {
+  const disk = Disk.of(clue.report.root)
+  if (!disk) return undefined
+  const { path } = disk
+  const named = (file: string) => quote(shortPath(file, disk.root))
+  const title = `${named(given)} does not exist`
+  if (given.startsWith('~/'))
+    return advice(title, 'Only a shell expands `~`. Build the path from `os.homedir()`.')
+  if (given.startsWith('file:'))
+    return advice(title, 'This is a URL as text. Pass a `URL` object, or use `fileURLToPath`.')
+  const target = path.resolve(workingDirectory() ?? disk.root, given)
+  if (kindOf(target)) {
+    const folder = path.dirname(path.resolve(detail(clue, 'dest') ?? target))
+    return disk.holds(folder) && !kindOf(folder) ? missingFolder(named(folder)) : undefined
+  }
+
+  const caller = clue.node.frames.find((frame) => frame.origin === 'app')?.file
+  const beside = caller && !path.isAbsolute(given) && path.resolve(path.dirname(caller), given)
+  if (beside && disk.holds(beside) && kindOf(beside))
+    return advice(
+      title,
+      `${named(beside)} does. A relative path starts from the working directory, not from the file: build it from \`import.meta.dirname\` or \`__dirname\`.`,
+    )
+  if (!disk.holds(target)) {
+    const inside = path.join(disk.root, given)
+    const isRooted = path.isAbsolute(given) && disk.holds(inside) && kindOf(inside)
+    return isRooted
+      ? advice(title, `${named(inside)} does. A leading \`/\` means the root of the disk.`)
+      : undefined
+  }
+
+  const [folder, base] = [path.dirname(target), path.basename(target)]
+  const near = disk.respell(target)
+  if (near)
+    return advice(
+      title,
+      `${named(near)} does. Check the ${near.toLowerCase() === target.toLowerCase() ? 'letter case' : 'spelling'}.`,
+    )
+  const names = disk.names(folder)
+  const sample = names.find(
+    (name) =>
+      /[.-](?:example|sample|template)\b/.test(name) &&
+      name.replace(/[.-](?:example|sample|template)\b/, '') === base,
+  )
+  if (sample)
+    return advice(title, `${named(path.join(folder, sample))} does. Copy it to that name, and fill it in.`)
+  const [twin, ...rivals] = names.filter((name) => path.parse(name).name === base)
+  if (twin && rivals.length === 0)
+    return advice(title, `${named(path.join(folder, twin))} does. Add the extension.`)
+  const isWriting =
+    call === 'mkdir' || clue.node.frames.some((frame) => /(?:write|append)File/.test(frame.function ?? ''))
+  const moved = isWriting || /^index\b/.test(base) ? undefined : disk.search([base])
+  if (moved) return advice(title, `There is a file of that name at ${named(moved)}.`)
+  if (kindOf(folder)) return undefined
+  return isWriting
+    ? missingFolder(named(folder))
+    : advice(
+        `The folder ${named(folder)} does not exist`,
+        'Check the path. To write there, first create it with `mkdir` and `{ recursive: true }`.',
+      )
+}
+
+const missingFolder = (folder: string) =>
+  advice(`The folder ${folder} does not exist`, 'Create it first, with `mkdir` and `{ recursive: true }`.')

@@ -1,0 +1,149 @@
+// A file or a package that an import cannot find.
+import type { Solution } from '../../report/types.ts'
+import { readBytes } from '../../source/disk.ts'
+import { advice, type Clue, type Diagnose, quote } from '../clue.ts'
+import { asPath, builtinNames, isRelative, resolveFile, SOURCE_ENDINGS } from '../code/modules.ts'
+import { Disk, kindOf } from '../disk.ts'
+import { LINKS } from '../links.ts'
+import { nearest } from '../nearest.ts'
+import { declaredPackages, packageManager } from '../packages.ts'
+
+const WANTED = /^(?:Cannot find (?:module|package)|Directory import) '(.+?)'(?= |$)/m
+const IMPORTER = /(?: imported from |\nRequire stack:\n- |' from ')([^\n]+?)'?$/m
+const LARGEST_CONFIG = 100_000
+const PACKAGE_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/
+
+export const diagnose: Diagnose = (clue) => {
+  const { node, message, report } = clue
+  if (node.code === 'ERR_UNKNOWN_BUILTIN_MODULE') {
+    const name = message.split('node:')[1] ?? ''
+    const near = nearest(name, builtinNames())
+    return near
+      ? advice(`Node has no module ${quote(name)}`, `It has ${quote(`node:${near}`)}. Check the spelling.`)
+      : undefined
+  }
+  const disk = Disk.of(report.root)
+  const wanted = asPath(WANTED.exec(message)?.[1] ?? '')
+  if (!disk || !wanted) return undefined
+  const importer = asPath(IMPORTER.exec(message)?.[1] ?? '') || disk.path.join(disk.root, 'package.json')
+  return isRelative(wanted) || disk.path.isAbsolute(wanted)
+    ? missingFile(
+        disk,
+        disk.path.resolve(disk.path.dirname(importer), wanted),
+        importer,
+        node.code !== 'MODULE_NOT_FOUND',
+      )
+    : missingPackage(clue, disk, wanted, importer)
+}
+
+function missingFile(disk: Disk, target: string, importer: string, isEsm: boolean): Solution | undefined {
+  const { path } = disk
+  const inPackage = target.replaceAll(path.sep, '/').split('/node_modules/').slice(1).at(-1)
+  const named = (file: string) =>
+    quote(
+      inPackage && file.startsWith(target)
+        ? inPackage + file.slice(target.length).replaceAll(path.sep, '/')
+        : disk.specifier(importer, file),
+    )
+  if (!disk.holds(target) && !disk.holds(importer)) return undefined
+  const existing = (stem: string) =>
+    SOURCE_ENDINGS.map((ending) => stem + ending).find((file) => kindOf(file) === 'file')
+
+  const completed = existing(target)
+  if (completed) {
+    if (!isEsm && /\.tsx?$/.test(completed)) return uncompiled(named(completed))
+    const why = isEsm
+      ? 'ES modules need the file extension.'
+      : '`require` only tries `.js`, `.json` and `.node`.'
+    return advice(
+      `${named(target)} lacks its extension`,
+      `${why} Write ${named(completed)}.`,
+      isEsm ? LINKS.extensions : undefined,
+    )
+  }
+  if (kindOf(target) === 'folder') {
+    const index = existing(path.join(target, 'index'))
+    const fix = index
+      ? `ES modules do not look for an index file. Write ${named(index)}.`
+      : 'It has no index file. Name a file in it.'
+    return inPackage && !index
+      ? undefined
+      : advice(`${named(target)} is a folder`, fix, isEsm ? LINKS.extensions : undefined)
+  }
+  if (inPackage) return undefined
+  const title = `${named(target)} does not exist`
+  const sibling = existing(target.replace(/\.[cm]?[jt]sx?$/, ''))
+  if (sibling && /\.[cm]?tsx?$/.test(sibling)) return uncompiled(named(sibling))
+  const near = sibling ?? disk.respell(target, SOURCE_ENDINGS)
+  if (near && near !== importer) {
+    const isCase = near.toLowerCase().startsWith(target.toLowerCase())
+    return advice(
+      title,
+      `${named(near)} does. ${isCase ? 'The letter case differs, which matters on this file system.' : 'Check the spelling.'}`,
+    )
+  }
+  const base = path.basename(target)
+  const moved = /^index\b/.test(base)
+    ? undefined
+    : disk.search(['', ...SOURCE_ENDINGS].map((ending) => base + ending))
+  return moved && moved !== importer
+    ? advice(title, `There is a file of that name at ${named(moved)}.`)
+    : undefined
+}
+
+const unknownAlias = (specifier: string) =>
+  advice(
+    `${quote(specifier)} is a path alias that Node does not know`,
+    'Node does not read `paths` in `tsconfig.json`. Use a relative path, or `imports` in `package.json`.',
+  )
+
+const uncompiled = (file: string) =>
+  advice(
+    `${file} is TypeScript that has not been compiled`,
+    'Run the compiled output, or run through a loader: `node --import tsx`.',
+  )
+
+function missingPackage(clue: Clue, disk: Disk, specifier: string, importer: string): Solution | undefined {
+  const { path } = disk
+  const name = PACKAGE_NAME.exec(specifier)?.[0]
+  if (!name) {
+    return /^[@~](?:\/|$)/.test(specifier) ? unknownAlias(specifier) : undefined
+  }
+  const folders = disk.upwards(path.dirname(importer))
+  if (folders.some((folder) => kindOf(path.join(folder, 'node_modules', name)))) return undefined
+  const manager = packageManager(disk)
+  const title = `The package ${quote(name)} is not installed`
+  const declared = declaredPackages(clue, importer)
+  if (declared.includes(name))
+    return advice(title, `It is in \`package.json\`. Run ${quote(`${manager} install`)}.`)
+  const add = quote(`${manager} ${manager === 'npm' ? 'install' : 'add'} ${name}`)
+  const library = PACKAGE_NAME.exec(
+    importer.replaceAll(path.sep, '/').split('/node_modules/').slice(1).at(-1) ?? '',
+  )?.[0]
+  if (library) return advice(title, `${quote(library)} needs it. Run ${add}.`)
+
+  const local = [importer, path.join(disk.root, 'package.json')]
+    .map(
+      (from) =>
+        resolveFile(from, `./${specifier}`) ??
+        [path.join(path.dirname(from), name)].find((folder) => kindOf(folder) === 'folder'),
+    )
+    .find((file) => file && file !== importer)
+  if (local)
+    return advice(
+      `${quote(specifier)} was taken for a package`,
+      `A path to a file of your own starts with \`./\` or \`../\`, as in ${quote(disk.specifier(importer, local))}.`,
+    )
+  const near = nearest(name, [
+    ...declared,
+    ...builtinNames(),
+    ...disk.names(path.join(disk.root, 'node_modules')),
+  ])
+  if (near) return advice(title, `${quote(near)} is available. Check the spelling.`)
+  // Read as text, since a tsconfig.json may have comments.
+  const config = readBytes(path.join(disk.root, 'tsconfig.json'), LARGEST_CONFIG)?.toString() ?? ''
+  const aliases = [...config.matchAll(/"([^"*\n]+)(\*?)"\s*:\s*\[\s*"[^"\n]*\//g)]
+  if (aliases.some(([, alias = '', star]) => (star ? specifier.startsWith(alias) : specifier === alias)))
+    return unknownAlias(specifier)
+  return advice(title, `It is not in \`package.json\` either. If the name is right, run ${add}.`)
+}

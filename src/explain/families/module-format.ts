@@ -1,0 +1,76 @@
+// Mix-ups between ES modules and CommonJS.
+import { advice, type Diagnose, firstFrameLine, isEvaluated, quote } from '../clue.ts'
+import { LINKS } from '../links.ts'
+
+const OR_COMMONJS = 'To keep the file as CommonJS, name it `.cjs`.'
+const MAKE_MODULE = 'Set `"type": "module"` in the nearest `package.json`, or name the file `.mjs`.'
+const EXPORT = `Use \`export\` or \`export default\`. ${OR_COMMONJS}`
+const IN_ES_MODULES: Record<string, string> = {
+  require: `Use \`import\`, or make a \`require\` with \`createRequire(import.meta.url)\` from \`node:module\`. ${OR_COMMONJS}`,
+  module: EXPORT,
+  exports: EXPORT,
+  __dirname: 'Use `import.meta.dirname`.',
+  __filename: 'Use `import.meta.filename`.',
+}
+
+export const diagnose: Diagnose = (clue) => {
+  const { node, message } = clue
+  switch (node.code) {
+    case 'ERR_REQUIRE_ESM':
+      return advice(
+        '`require` was used on an ES module',
+        'Load it with `await import(…)`, or make the requiring file an ES module.',
+        LINKS.moduleSystem,
+      )
+    case 'ERR_REQUIRE_ASYNC_MODULE':
+      return advice(
+        '`require` cannot load a module with top-level `await`',
+        'Load it with `await import(…)`.',
+      )
+    case 'ERR_IMPORT_ASSERTION_TYPE_MISSING':
+    case 'ERR_IMPORT_ATTRIBUTE_MISSING':
+      return advice(
+        'A JSON import must state its type',
+        "Add `with { type: 'json' }` after the path; in `import()`, pass `{ with: { type: 'json' } }`.",
+        LINKS.attributes,
+      )
+    case 'ERR_UNKNOWN_FILE_EXTENSION':
+      return /^Unknown file extension "\.(?:[cm]?ts|[jt]sx)"/.test(message)
+        ? advice(
+            'Node cannot run this file as it is',
+            'Compile it first, or run it through a loader: `node --import tsx`.',
+          )
+        : undefined
+  }
+  if (node.name === 'ReferenceError') {
+    const [name = ''] = message.split(' ', 1)
+    const fix = IN_ES_MODULES[name]
+    // Code run by `vm` or `eval` lacks these names for another reason.
+    const [frame] = node.frames
+    const isModule =
+      frame?.origin !== 'runtime' &&
+      !isEvaluated(clue) &&
+      (message.includes('ES module') ||
+        firstFrameLine(clue).includes('file://') ||
+        /\.m?tsx?$/.test(frame?.file ?? ''))
+    return fix && isModule
+      ? advice(`${quote(name)} does not exist in an ES module`, fix, LINKS.moduleSystem)
+      : undefined
+  }
+  if (message.startsWith('await'))
+    return advice(
+      '`await` is outside an `async` function',
+      'Mark the function around it `async`. At the top level of a file, `await` needs an ES module.',
+    )
+  if (!node.frames.some((frame) => frame.file?.startsWith('node:internal/modules'))) return undefined
+  if (node.frames.some((frame) => frame.file === 'node:vm' && frame.function?.includes('Script')))
+    return undefined
+  const isCjsFile = node.frames[0]?.file?.endsWith('.cjs')
+  return advice(
+    'This file has ES module syntax, but was loaded as CommonJS',
+    isCjsFile
+      ? 'A `.cjs` file is always CommonJS. Name it `.mjs`, or use `require` and `module.exports`.'
+      : MAKE_MODULE,
+    LINKS.moduleSystem,
+  )
+}

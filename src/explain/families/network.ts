@@ -1,0 +1,93 @@
+// Ports, refused connections and names that do not resolve.
+import type { Solution } from '../../report/types.ts'
+import { advice, type Clue, type Diagnose, detail, quote } from '../clue.ts'
+import { nearest } from '../nearest.ts'
+
+const USUAL_SERVICES: Record<string, string> = {
+  1433: 'SQL Server',
+  3306: 'MySQL',
+  5432: 'PostgreSQL',
+  5672: 'RabbitMQ',
+  6379: 'Redis',
+  9092: 'Kafka',
+  9200: 'Elasticsearch',
+  11211: 'Memcached',
+  27017: 'MongoDB',
+}
+
+export const diagnose: Diagnose = (clue) => {
+  const { node, message } = clue
+  // Libraries copy the code and the message, but seldom the fields.
+  const [, saidAddress, saidPort] = / (\S+):(\d+)$/.exec(message) ?? []
+  const address = detail(clue, 'address') ?? saidAddress
+  const port = [detail(clue, 'port'), saidPort].find((text) => text && /^\d+$/.test(text))
+  const isListening = /^(?:listen|bind) /.test(message)
+  switch (node.code) {
+    case 'EADDRINUSE':
+      if (!port)
+        return address
+          ? advice(
+              `The socket ${quote(address)} is taken`,
+              'Stop the process that has it, or delete the file if that process has gone.',
+            )
+          : undefined
+      return advice(
+        `Port ${port} is already in use`,
+        `Often an earlier run of this app still has it, or \`listen\` is called twice. ${quote(`lsof -i :${port}`)} shows the process. Stop it, or choose another port.`,
+      )
+    case 'EACCES':
+      return isListening && Number(port) < 1024
+        ? advice(`Port ${port} needs special rights`, 'Choose a port from 1024 up.')
+        : undefined
+    case 'EADDRNOTAVAIL':
+      return isListening && address
+        ? advice(
+            `${quote(address)} is not an address of this machine`,
+            'Listen on `127.0.0.1`, or on `0.0.0.0` for every interface.',
+          )
+        : undefined
+    case 'ECONNREFUSED':
+      return address && port ? refused(address, port) : undefined
+    default:
+      return unresolved(clue)
+  }
+}
+
+function refused(address: string, port: string): Solution {
+  const service = USUAL_SERVICES[port]
+  const start = service
+    ? `That is the usual port of ${service}. Start it, or check the host and port.`
+    : 'Start the service, or check the host and port.'
+  // One wording for both families, since `localhost` is tried on each.
+  if (address !== '::1' && address !== '127.0.0.1')
+    return advice(`${quote(address)} refused the connection to port ${port}`, start)
+  return advice(
+    `Nothing accepts connections on local port ${port}`,
+    `${start} Inside a container, \`localhost\` is the container itself.`,
+  )
+}
+
+function unresolved(clue: Clue): Solution | undefined {
+  const host = detail(clue, 'hostname') ?? /^getaddrinfo \w+ (.+)/.exec(clue.message)?.[1]
+  if (!host) return undefined
+  if (/[/:@]/.test(host))
+    return advice(
+      'The host name holds more than a name',
+      'It has a scheme, a port or a path in it. Give the name alone, and the rest in their own options.',
+    )
+  if (host === 'undefined')
+    return advice('The host name is the word `undefined`', 'It was built from a value that is not set.')
+  const title = `The host name ${quote(host)} could not be resolved`
+  if (nearest(host, ['localhost'])) return advice(title, 'Check the spelling: `localhost`.')
+  if (!host.includes('.'))
+    return advice(
+      title,
+      'A name with no dot, such as that of a Docker Compose service, resolves only inside its own network. From outside, use `localhost` and the published port.',
+    )
+  return advice(
+    title,
+    clue.node.code === 'EAI_AGAIN'
+      ? 'The DNS server gave no answer. Check the network connection.'
+      : 'Check its spelling, and whether it needs a VPN or a private network.',
+  )
+}

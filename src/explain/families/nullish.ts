@@ -1,0 +1,179 @@
+// Reading, setting or destructuring something that is undefined or null.
+import { advice, type Clue, type Diagnose, quote } from '../clue.ts'
+import { bodyAfter, equalsAfter } from '../code/bindings.ts'
+import { type Expression, endingAt, memberOf, startingAt, wholeAt } from '../code/expressions.ts'
+import { argumentsAt, callAt, callSite, mark, onLine, pinpoint, type Site, throwSite } from '../code/site.ts'
+import type { Code } from '../code/tokens.ts'
+import { explainAbsence } from '../values/absence.ts'
+import { heldBy, isNullish } from '../values/lookup.ts'
+
+const ACCESS = /^Cannot (read|set) properties of (undefined|null) \((?:reading|setting) '(.*)'\)$/
+const BUN_ACCESS = /^(undefined|null) is not an object \(evaluating '(.*)\.(#?[\w$]+)( = .*)?'\)$/
+const DESTRUCTURING = /^Cannot destructure property '([^']*)' (?:of .* as it is (undefined|null)|from null)/
+const UPDATE = /^(?:\+\+|--|[-+*/%|&^?]{1,2}=)$/
+const DEEPEST_PATTERN = 8
+
+export const diagnose: Diagnose = async (clue) => {
+  const { message } = clue
+  if (message.startsWith('Cannot convert')) return conversion(clue)
+  const site = await throwSite(clue)
+  if (!site) return undefined
+  const [, taken, takenFrom = 'undefined or null'] = DESTRUCTURING.exec(message) ?? []
+  if (taken) return destructuring(site, taken, takenFrom)
+
+  const bun = BUN_ACCESS.exec(message)
+  const [, verb, state, key] = bun
+    ? ['', bun[4] ? 'set' : 'read', bun[1], bun[3]]
+    : (ACCESS.exec(message) ?? [])
+  if (!state || key === undefined) return undefined
+  if (key.startsWith('Symbol(Symbol.')) {
+    const looped = endingAt(site.code, site.index)
+    return looped && site.code.is(looped.first - 1, 'of')
+      ? found(site, looped, state, 'It cannot be iterated.')
+      : undefined
+  }
+  if (!bun && verb === 'read' && isPatternKey(site.code, site.index, key))
+    return destructuring(site, key, state)
+  const access = bun ? onlyAccess(site, key, false, bun[2]) : failedAccess(site, key, verb === 'set')
+  if (!access?.owner) return undefined
+  const member = access.name === undefined ? access.text : access.name
+  return found(
+    site,
+    access.owner,
+    state,
+    `So ${quote(member)} cannot be ${verb}. Check where it should get its value.`,
+  )
+}
+
+function found(site: Site, expression: Expression, state: string, effect: string) {
+  if (!couldBeNullish(site, expression)) return undefined
+  mark(site, expression)
+  return explainAbsence(site, expression, state, effect)
+}
+
+function couldBeNullish(site: Site, expression: Expression): boolean {
+  const held = heldBy(site, expression)
+  return (
+    expression.kind !== 'new' &&
+    (!held || isNullish(held) || held.type === 'opaque' || held.type === 'masked')
+  )
+}
+
+/** The read or write that starts with the `.` or `[` at `index`, if it could be the one that failed. */
+function accessAt(site: Site, index: number, key: string, isWrite: boolean): Expression | undefined {
+  const { code } = site
+  if (!code.is(index, '.', '[') || code.is(index - 1, '?.')) return undefined
+  const access = endingAt(code, code.is(index, '.') ? index + 1 : code.after(index) - 1)
+  if (access?.kind !== 'member' || !access.owner || (access.name ?? key) !== key) return undefined
+  const held = heldBy(site, access.index)
+  if (
+    (held?.type === 'string' || held?.type === 'number') &&
+    held.value !== key &&
+    !UPDATE.test(code.at(access.last + 1).text)
+  )
+    return undefined
+  if (isWrite && !code.is(access.last + 1, '=')) return undefined
+  return couldBeNullish(site, access.owner) ? access : undefined
+}
+
+/** V8 points at the name, the dot, the bracket or the `=`; a source map may round that down by a token. */
+function failedAccess(site: Site, key: string, isWrite: boolean): Expression | undefined {
+  const { code, index } = site
+  const startOf = (last: number) => (code.is(last, ']') ? (code.at(last).pair ?? last) : last - 1)
+  const next = code.is(index + 1, '!') ? index + 2 : index + 1
+  const places = code.is(index, '=')
+    ? [startOf(index - 1)]
+    : [index, code.isProperty(index) ? index - 1 : -1, next, code.is(index - 1, '[') ? index - 1 : -1]
+  for (const place of places) {
+    const access = accessAt(site, place, key, isWrite)
+    if (access) return isWrite ? access : orUpdateTarget(site, access, key)
+  }
+  return onlyAccess(site, key, isWrite)
+}
+
+/** In `a[i].n += 1`, a failure of either read has the position of the first. */
+function orUpdateTarget(site: Site, access: Expression, key: string): Expression | undefined {
+  const { code } = site
+  const target = accessAt(site, access.last + (code.is(access.last + 1, '!') ? 2 : 1), key, false)
+  const isUpdated =
+    target && (UPDATE.test(code.at(target.last + 1).text) || code.is(target.first - 1, '++', '--'))
+  if (!isUpdated || isNullish(heldBy(site, access.owner))) return access
+  if (access.name !== target.name) return access.name ? access : target
+  return heldBy(site, access.owner) ? target : undefined
+}
+
+function onlyAccess(site: Site, key: string, isWrite: boolean, ownerText?: string): Expression | undefined {
+  const all = onLine(site, () => true).flatMap((index) => accessAt(site, index, key, isWrite) ?? [])
+  const quoted = all.filter(({ owner }) => owner?.text === ownerText)
+  const candidates = quoted.length > 0 ? quoted : all
+  const proven = candidates.filter(({ owner }) => isNullish(heldBy(site, owner)))
+  const rivals = proven.length > 0 ? proven : candidates
+  const [first] = rivals
+  return rivals.every(({ owner }) => owner?.text === first?.owner?.text) ? first : undefined
+}
+
+function isPatternKey(code: Code, index: number, key: string): boolean {
+  const item = code.is(index - 1, ':') ? index - 2 : index
+  return code.literal(item) === key && code.is(item - 1, '{', ',') && code.is(code.at(item).parent, '{')
+}
+
+function destructuring(site: Site, key: string, state: string) {
+  const { code } = site
+  const item = pinpoint(site, (index) => isPatternKey(code, index, key) && !code.is(index - 1, ':'))
+  let pattern = code.at(item ?? -1).parent
+  const path: string[] = []
+  while (
+    code.is(pattern - 1, ':') &&
+    code.is(code.at(pattern).parent, '{') &&
+    path.length < DEEPEST_PATTERN
+  ) {
+    path.unshift(code.literal(pattern - 2))
+    pattern = code.at(pattern).parent
+  }
+  if (pattern < 0) return undefined
+  const { parent } = code.at(pattern)
+  if (code.is(parent, '(') && bodyAfter(code, parent) !== undefined) {
+    mark(site, { first: pattern, last: code.after(pattern) - 1 })
+    const what = path.length > 0 ? `${quote(path.join('.'))} of the argument` : 'The argument'
+    const fix =
+      state === 'undefined' && path.length === 0
+        ? ' Pass an object, or give the parameter a default with `= {}`.'
+        : ''
+    return advice(
+      `${what} for ${quote(`{ ${key} }`)} is ${state}`,
+      `The caller gave nothing to take ${quote(key)} from.${fix}`,
+    )
+  }
+  const equals = equalsAfter(code, pattern)
+  const source = equals && wholeAt(code, equals + 1)
+  return source
+    ? found(site, path.reduce(memberOf, source), state, `So ${quote(key)} cannot be taken from it.`)
+    : undefined
+}
+
+/** `Object.keys(nothing)` and `delete nothing.name` give no detail at all. */
+async function conversion(clue: Clue) {
+  const site = await callSite(clue)
+  if (!site) return undefined
+  const { code } = site
+  const callee = endingAt(code, (callAt(site) ?? 0) - 1)
+  const isListing = /^Object\.(?:keys|values|entries|assign|hasOwn|getOwnPropertyNames)$/.test(
+    callee?.text ?? '',
+  )
+  const deletion =
+    clue.node.frames[0] === site.frame ? pinpoint(site, (index) => code.is(index, 'delete')) : undefined
+  const subject = isListing
+    ? argumentsAt(site)[0]
+    : deletion === undefined
+      ? undefined
+      : startingAt(code, deletion + 1)?.owner
+  if (!subject) return undefined
+  const held = heldBy(site, subject)
+  const state = held && isNullish(held) ? held.type : 'undefined or null'
+  return found(
+    site,
+    subject,
+    state,
+    `${quote(isListing && callee ? callee.text : 'delete')} needs an object.`,
+  )
+}

@@ -1,0 +1,23 @@
+import { advice, type Diagnose, quote, quoteAll } from '../clue.ts'
+
+export const diagnose: Diagnose = ({ node: { frames } }) => {
+  const start = frames.findIndex((frame) => frame.repeats)
+  const loop = frames.slice(start, start + (frames[start]?.repeats?.frames ?? 0))
+  const own = loop.filter((frame) => frame.origin === 'app')
+  if (own.length === 0) return undefined
+  const names = [...new Set(own.flatMap((frame) => frame.function?.replace(/ \[as .*/, '') ?? []))]
+  const [, accessor, property] = (own.length === 1 && /(?:^|\.)([gs]et) (.+)/.exec(names[0] ?? '')) || []
+  if (property) {
+    return advice(
+      `The ${accessor}ter ${quote(property)} keeps calling itself`,
+      `Using ${quote(`this.${property}`)} inside it runs it again. Keep the value in another field, such as ${quote(`#${property}`)}.`,
+    )
+  }
+  const named = names.filter((name) => !name.endsWith('<anonymous>'))
+  return advice(
+    named.length > 1
+      ? `${quoteAll(named)} keep calling each other`
+      : `${quoteAll(named) || 'A function'} keeps calling itself`,
+    'Check that some case ends the recursion, that each call gets nearer to it, and that the data has no loop. If the data is just very deep, use a loop.',
+  )
+}

@@ -1,0 +1,31 @@
+// A value that `JSON.stringify` refused.
+import { advice, type Diagnose, quote } from '../clue.ts'
+
+const HTTP_MACHINERY =
+  /constructor '(?:(?:TLS)?Socket|IncomingMessage|ClientRequest|ServerResponse|HTTPParser)'/
+
+export const diagnose: Diagnose = ({ message }) => {
+  if (message.includes('BigInt'))
+    return advice(
+      'JSON has no BigInt',
+      'Convert it with `String` or `Number` first, or pass `JSON.stringify` a replacer that does.',
+    )
+  if (HTTP_MACHINERY.test(message))
+    return advice(
+      'The value holds a whole HTTP request, response or socket',
+      'Those refer to themselves. Pick the part that you need, such as `response.data` or `req.body`.',
+    )
+  const steps = [
+    ...message.matchAll(
+      /^ +(?:\||---) +(?:property '(.*?)'|index (\d+)|\.\.\.)(?: -> .*| closes the circle)?$/gm,
+    ),
+  ]
+  const path = steps.map(([, name, index]) => (name ? `.${name}` : index ? `[${index}]` : '…')).join('')
+  const closing = steps.at(-1)?.[1]
+  return advice(
+    path
+      ? `The value refers to itself through ${quote(path.replace(/^\./, ''))}`
+      : 'The value refers to itself',
+    `JSON cannot hold a loop. Leave ${closing ? quote(closing) : 'the reference back'} out, with a copy, a \`toJSON\` method or a replacer.`,
+  )
+}

@@ -1,0 +1,44 @@
+import { advice, type Diagnose, detail, quote } from '../clue.ts'
+import { LINKS } from '../links.ts'
+
+const TRUST = 'name its file in `NODE_EXTRA_CA_CERTS`, rather than turning verification off.'
+
+export const diagnose: Diagnose = (clue) => {
+  switch (clue.node.code) {
+    case 'DEPTH_ZERO_SELF_SIGNED_CERT':
+      return advice(
+        "The server's certificate is self-signed",
+        `If you trust it, ${TRUST}`,
+        LINKS.certificates,
+      )
+    case 'SELF_SIGNED_CERT_IN_CHAIN':
+    case 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY':
+    case 'UNABLE_TO_VERIFY_LEAF_SIGNATURE':
+      return advice(
+        "Node does not know who issued the server's certificate",
+        `The server may leave out an intermediate certificate, or the issuer is private, as with a company's proxy. If you trust the issuer, ${TRUST}`,
+        LINKS.certificates,
+      )
+    case 'CERT_HAS_EXPIRED':
+      return advice(
+        "The server's certificate has expired",
+        "It must be renewed, unless this machine's clock is wrong.",
+      )
+    case 'CERT_NOT_YET_VALID':
+      return advice("The server's certificate is not valid yet", "Check this machine's clock.")
+    case 'ERR_TLS_CERT_ALTNAME_INVALID': {
+      const host = detail(clue, 'host')
+      return advice(
+        `The server's certificate is not for ${host ? quote(host) : 'this host'}`,
+        'Connect by a name that the certificate lists, or issue one that includes this name.',
+      )
+    }
+    default:
+      return /wrong version number|packet length too long/.test(clue.message)
+        ? advice(
+            'The server does not speak TLS on this port',
+            'Use `http:` in place of `https:`, turn off the TLS option, or check the port.',
+          )
+        : undefined
+  }
+}

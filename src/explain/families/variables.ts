@@ -1,0 +1,100 @@
+// A name that is not defined, or not defined yet.
+import type { Solution } from '../../report/types.ts'
+import { advice, type Diagnose, quote } from '../clue.ts'
+import { bindingOf, bindingsOf, visibleAt } from '../code/bindings.ts'
+import { builtinNames, cycleThrough } from '../code/modules.ts'
+import { mark, pinpoint, type Site, throwSite } from '../code/site.ts'
+import { nearest } from '../nearest.ts'
+import { declaredPackages } from '../packages.ts'
+import { importCycle } from '../values/imported.ts'
+import { membersAround } from '../values/shapes.ts'
+
+const BROWSER_ONLY = /^(?:window|document|localStorage|sessionStorage|alert|XMLHttpRequest)$/
+/** Node's modules whose names are seldom those of an app's own variables. */
+const USUAL_MODULES = /^(?:fs|path|os|http|https|util|zlib|assert|dns|net|tls|readline|querystring)$/
+const LITERALS = ['true', 'false', 'null', 'undefined', 'this']
+
+export const diagnose: Diagnose = async (clue) => {
+  const [, undeclared, early] =
+    /^([^\s']+) is not defined$|^Cannot access '([^']+)' before initialization/.exec(clue.message) ?? []
+  const name = undeclared ?? early
+  const site = name ? await throwSite(clue) : undefined
+  if (!site || !name) return undefined
+  const { code } = site
+  const index = pinpoint(site, (at) => code.is(at, name) && code.isVariable(at))
+  if (index === undefined) return undefined
+  mark(site, { first: index, last: index })
+  if (early) return usedEarly({ ...site, index }, name)
+  const fix = bindingOf(code, name, index) ? undefined : undeclaredFix({ ...site, index }, name)
+  return fix ? advice(`${quote(name)} is not declared here`, fix) : undefined
+}
+
+function undeclaredFix({ code, index, clue, file }: Site, name: string): string | undefined {
+  if (BROWSER_ONLY.test(name)) return 'It exists in browsers, and this code runs on the server.'
+  const isUsedAsObject = code.is(index + 1, '.')
+  if (isUsedAsObject && USUAL_MODULES.test(name) && builtinNames().includes(name))
+    return `Import it: ${quote(importLine(code.where((at) => code.is(at, 'require')).length > 0 || file.endsWith('.cjs'), name, `node:${name}`))}.`
+  if (membersAround(code, index).some((at) => code.is(at, name) && !code.is(at - 1, 'static')))
+    return `The class has a member of that name. Write ${quote(`this.${name}`)}.`
+
+  const endedBlock = bindingsOf(code).findLast((binding) => {
+    if (binding.name !== name || binding.to > index || !/^(?:const|let)$/.test(binding.kind)) return false
+    const header = code.is(binding.from - 1, ')')
+      ? (code.at(binding.from - 1).pair ?? 0) - 1
+      : binding.from - 1
+    const around = code.at(binding.from).parent
+    return code.is(header, 'if', 'else', 'try', 'for', 'while') && (around < 0 || code.after(around) > index)
+  })
+  if (endedBlock)
+    return `The one declared on line ${code.at(endedBlock.index).line} ends with its block. Declare it with \`let\` before that block.`
+
+  const near =
+    nearest(
+      name,
+      visibleAt(code, index).map((binding) => binding.name),
+    ) ??
+    nearest(name, [...LITERALS, 'require', ...Object.getOwnPropertyNames(globalThis)].filter(isLike(name)))
+  if (near) return `${quote(near)} is. Check the spelling.`
+  if (declaredPackages(clue, file).includes(name))
+    return `The project has a package of that name. Import it in this file.`
+  const isAssigned = code.is(index + 1, '=') || (code.is(index + 1, 'of', 'in') && code.is(index - 2, 'for'))
+  return isAssigned ? 'To make a new variable, put `const` or `let` in front of it.' : undefined
+}
+
+/** A missing `request` or `response` is not a slip for the global class, nor a missing `Events` for `Event`. */
+const isLike = (name: string) => (global: string) =>
+  global.toLowerCase() === name.toLowerCase()
+    ? /^(?:json|math|object|promise|console|true|false|null|undefined|parse\w+|set\w+|is\w+)$/i.test(name)
+    : global[0] === name[0] && `${global}s` !== name
+
+const importLine = (isCommonJs: boolean, name: string, specifier: string) =>
+  isCommonJs ? `const ${name} = require('${specifier}')` : `import ${name} from '${specifier}'`
+
+async function usedEarly({ code, index, clue, file }: Site, name: string): Promise<Solution | undefined> {
+  const binding = bindingOf(code, name, index)
+  if (!binding) return undefined
+  if (binding.kind === 'import') {
+    const cycle = await cycleThrough(clue, file, code.literal(binding.value ?? -1))
+    return cycle ? importCycle(name, cycle) : undefined
+  }
+  const { line } = code.at(binding.index)
+  if (binding.value !== undefined && binding.value <= index && index <= code.endOf(binding.value)) {
+    const hides = bindingsOf(code).some(
+      (other) => other.name === name && other.from < binding.from && other.to > index,
+    )
+    return advice(
+      `${quote(name)} is used in its own declaration`,
+      hides
+        ? `The new ${quote(name)} on line ${line} hides the outer one. Give it another name.`
+        : 'It has no value until that statement ends.',
+    )
+  }
+  // With no top-level frame of this file, another module called in before this one had started.
+  const isRunning = clue.node.frames.some((frame) => frame.file === file && !frame.function)
+  const cycle = binding.from < 0 && !isRunning && (await cycleThrough(clue, file))
+  if (cycle) return importCycle(name, cycle)
+  return advice(
+    `${quote(name)} is used before line ${line} has declared it`,
+    'Move the declaration above the code that uses it, or run that code later.',
+  )
+}

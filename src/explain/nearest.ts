@@ -1,0 +1,61 @@
+import { distance } from 'fastest-levenshtein'
+
+const LONGEST_NAME = 100
+const MOST_CANDIDATES = 5000
+
+/** The one name that `wrong` is a slip for. Two equally good names give none. */
+export function nearest(wrong: string, names: Iterable<string>): string | undefined {
+  if (wrong.length > LONGEST_NAME) return undefined
+  const candidates = [...new Set(names)].slice(0, MOST_CANDIDATES)
+  if (candidates.includes(wrong)) return undefined
+  const wrongWords = wordsOf(wrong)
+  let best: string[] = []
+  let least = Number.POSITIVE_INFINITY
+  for (const name of candidates) {
+    const cost = Math.abs(name.length - wrong.length) > 4 ? undefined : slipCost(wrongWords, wordsOf(name))
+    if (cost === undefined || cost > least) continue
+    best = cost < least ? [name] : [...best, name]
+    least = cost
+  }
+  return best.length === 1 ? best[0] : undefined
+}
+
+const wordsOf = (name: string): string[] =>
+  name
+    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .split(/[ _.-]+/)
+
+/** Judged by the word that differs, so that `minPrice` is not taken for `maxPrice`. */
+function slipCost(wrongWords: string[], rightWords: string[]): number | undefined {
+  const [wrong, right] = [wrongWords.join(''), rightWords.join('')]
+  if (wrong === right) return 0
+  if (wrong.replace(/\D/g, '') !== right.replace(/\D/g, '')) return undefined
+  if (isSwap(wrong, right)) return 1
+  if (wrongWords.length !== rightWords.length)
+    return distance(wrong, right) === 1 ? wordCost(wrong, right) : undefined
+  const differing = wrongWords.flatMap((word, index) => (word === rightWords[index] ? [] : index))
+  const [at] = differing
+  if (at === undefined || differing.length > 1 || wrong.length < 2 || right.length < 3) return undefined
+  return wordCost(wrongWords[at] as string, rightWords[at] as string)
+}
+
+function wordCost(wrong: string, right: string): number | undefined {
+  const edits = distance(wrong, right)
+  const longest = Math.max(wrong.length, right.length)
+  // Short words that differ by a letter are mostly other words: `date` and `data`, `port` and `post`.
+  if (wrong[0] !== right[0])
+    return edits === 1 && wrong.length !== right.length && longest > 5 ? 1.5 : undefined
+  if (edits === 1) return longest > (wrong.length === right.length ? 4 : 2) ? 1.5 : undefined
+  // A different ending is another word too: `created` and `creator`.
+  return edits === 2 && longest > 6 && wrong.at(-1) === right.at(-1) ? 2 : undefined
+}
+
+function isSwap(wrong: string, right: string): boolean {
+  if (wrong.length !== right.length || wrong.length < 3) return false
+  let at = 0
+  while (wrong[at] === right[at]) at++
+  return (
+    wrong[at] === right[at + 1] && wrong[at + 1] === right[at] && wrong.slice(at + 2) === right.slice(at + 2)
+  )
+}

@@ -1,0 +1,73 @@
+import type { Solution } from '../../report/types.ts'
+import { advice, quote, quoteAll } from '../clue.ts'
+import { bindingOf } from '../code/bindings.ts'
+import type { Expression } from '../code/expressions.ts'
+import { cycleThrough, type Exports, exportsOf, importOf, resolveFile } from '../code/modules.ts'
+import { codeOf, type Site } from '../code/site.ts'
+import type { Code } from '../code/tokens.ts'
+import { nearest } from '../nearest.ts'
+import { heldBy, isNullish, ownNames } from './lookup.ts'
+
+/** Advice for a name that one of the app's modules does not export. */
+export function missingExport(specifier: string, name: string, source: Code): Solution | undefined {
+  const exported = exportsOf(source)
+  if (exported.names.includes(name)) return undefined
+  const fix = exportFix(name, exported, source)
+  const what = name === 'default' ? 'has no default export' : `does not export ${quote(name)}`
+  return fix ? advice(`${quote(specifier)} ${what}`, fix) : undefined
+}
+
+function exportFix(name: string, { names, types, isCommonJs, isComplete }: Exports, source: Code) {
+  if (types.includes(name)) return 'It is only a type. Import it with `import type`.'
+  const near = nearest(name, names)
+  if (near) return `It exports ${quote(near)}. Check the spelling.`
+  const declared = bindingOf(source, name, 0)
+  const isDefault = (at: number) => source.is(at, 'default') && source.is(at - 1, 'export')
+  const named = (at: number) => source.where((next) => source.is(next, name), at + 1, at + 3).length > 0
+  if (source.where((at) => isDefault(at) && named(at)).length > 0)
+    return `That is its default export. Import it without braces: ${quote(`import ${name} from …`)}.`
+  const isWhole = (at: number) =>
+    source.is(at, 'exports') && source.is(at + 1, '=') && !source.is(at + 2, '{') && named(at)
+  if (source.where((at) => isWhole(at) && source.is(at - 2, 'module')).length > 0)
+    return `That is the whole of its \`module.exports\`. Take it without braces.`
+  if (!isComplete) return undefined
+  if (declared && declared.kind !== 'import')
+    return `It declares ${quote(name)} on line ${source.at(declared.index).line}. ${isCommonJs ? 'Add it to `module.exports`' : 'Put `export` in front'}.`
+  if (names.length === 0) return undefined
+  if (name === 'default') return `It exports ${quoteAll(names)}. Import by name, in braces.`
+  return names.join() === 'default'
+    ? 'It has only a default export, which is imported without braces.'
+    : `It exports ${quoteAll(names)}.`
+}
+
+/** Advice for an expression that came from one of the app's modules, and is not what was expected. */
+export async function badImport(site: Site, expression: Expression): Promise<Solution | undefined> {
+  const imported = importOf(site.code, expression)
+  const file = imported && resolveFile(site.file, imported.specifier)
+  const source = file && !file.endsWith('.json') && (await codeOf(site.clue, file))
+  if (!imported || !source || imported.path.length > 1) return undefined
+  const { specifier, path } = imported
+  const [name] = path
+  const { names, isCommonJs, isComplete } = exportsOf(source)
+  const held = heldBy(site, expression)
+  if (name === undefined || (name === 'default' && isCommonJs)) {
+    const own = expression.name ?? ''
+    if (names.includes(own))
+      return advice(
+        `${quote(expression.text)} is the whole module`,
+        `${quote(specifier)} exports ${quote(own)} by name. Take it in braces: ${quote(`{ ${own} }`)}.`,
+      )
+    if (isComplete || (held && (held.type !== 'object' || ownNames(held).length > 0))) return undefined
+  } else {
+    const missing = missingExport(specifier, name, source)
+    if (missing || !names.includes(name) || (held && !isNullish(held))) return missing
+  }
+  const cycle = isCommonJs && (await cycleThrough(site.clue, site.file, specifier))
+  return cycle ? importCycle(expression.text, cycle) : undefined
+}
+
+export const importCycle = (name: string, cycle: string): Solution =>
+  advice(
+    `An import cycle leaves ${quote(name)} without its value`,
+    `${cycle}: one of these runs before the other has finished. Move what they share into a module of its own.`,
+  )

@@ -1,0 +1,111 @@
+// What an expression held at the throw, as far as the frame's variables and the request show it.
+import { keptMembers, namesOn } from '../../report/members.ts'
+import type { Dump, DumpBranch } from '../../report/types.ts'
+import { quote } from '../clue.ts'
+import { definitionOf } from '../code/bindings.ts'
+import type { Expression } from '../code/expressions.ts'
+import type { Site } from '../code/site.ts'
+
+const UNDEFINED: Dump = { type: 'undefined', value: 'undefined' }
+const PROTOTYPES: Partial<Record<Dump['type'], object>> = {
+  object: Object.prototype,
+  array: Array.prototype,
+  map: Map.prototype,
+  set: Set.prototype,
+  string: String.prototype,
+  number: Number.prototype,
+  boolean: Boolean.prototype,
+  date: Date.prototype,
+  regexp: RegExp.prototype,
+  url: URL.prototype,
+}
+
+export const isBranch = (dump: Dump | undefined): dump is DumpBranch =>
+  dump !== undefined && 'entries' in dump
+
+export const isNullish = (dump: Dump | undefined): boolean =>
+  dump?.type === 'undefined' || dump?.type === 'null'
+
+export const isPromise = (dump: Dump | undefined): boolean =>
+  dump?.type === 'opaque' && /^Promise\b/.test(dump.value)
+
+export const isRequest = ({ text }: Expression): boolean => /^(?:req|request|ctx|ctx\.request)$/.test(text)
+
+/** Nothing when it is not known. */
+export function heldBy(site: Site, expression: Expression | undefined): Dump | undefined {
+  if (!expression) return undefined
+  const { kind, owner, name, index } = expression
+  if (kind === 'variable') return site.frame.variables?.find((variable) => variable.name === name)?.value
+  if (kind !== 'member' || !owner) return undefined
+  const holder = heldBy(site, owner)
+  if (isRequest(owner) && (!isBranch(holder) || holder.className)) {
+    const part = propertyOf(holder, name)
+    return part && part.type !== 'opaque' ? part : requestPart(site, name)
+  }
+  const key = heldBy(site, index)
+  return propertyOf(holder, key?.type === 'string' || key?.type === 'number' ? key.value : name)
+}
+
+/** Every name that a value answers to. Nothing when the dump is cut, since that proves no name missing. */
+export function namesIn(dump: Dump): string[] | undefined {
+  const kept = keptMembers(dump)
+  if (kept) return kept
+  const prototype = PROTOTYPES[dump.type]
+  if (!prototype || (isBranch(dump) && (dump.className || (dump.omitted && dump.type === 'object'))))
+    return undefined
+  return [...ownNames(dump), ...(namesOn(prototype) ?? [])]
+}
+
+export const ownNames = (dump: Dump): string[] =>
+  isBranch(dump) && dump.type === 'object' ? dump.entries.map(({ name }) => name) : []
+
+/** Such as "an array". */
+export function typeName(dump: Dump): string | undefined {
+  if (isNullish(dump)) return dump.type
+  if (['opaque', 'masked', 'circular', 'bytes'].includes(dump.type)) return undefined
+  if (isBranch(dump) && dump.className) return `an instance of \`${dump.className}\``
+  const name =
+    { map: 'Map', set: 'Set', date: 'Date', url: 'URL', regexp: 'RegExp' }[dump.type as string] ?? dump.type
+  return `${/^[aeio]/.test(name) ? 'an' : 'a'} ${name}`
+}
+
+/** A sentence on how to get an array from a value that is not one. */
+export function wayToItems({ text }: Expression, held: Dump): string {
+  if (!isBranch(held)) return ''
+  if (held.type === 'set' || held.type === 'map') return ` Make an array first: ${quote(`[...${text}]`)}.`
+  const lists = held.entries.filter(({ value }) => value.type === 'array')
+  if (lists.length === 1 && lists[0]) return ` ${quote(`${text}.${lists[0].name}`)} is an array.`
+  return held.className ? '' : ` To go through its properties, use ${quote(`Object.entries(${text})`)}.`
+}
+
+/** The name of the environment variable that an expression reads. */
+export function settingName(site: Site, { kind, owner, name }: Expression): string | undefined {
+  if (kind !== 'member' || !owner) return undefined
+  return (definitionOf(site.code, owner) ?? owner).text === 'process.env' ? name : undefined
+}
+
+function propertyOf(holder: Dump | undefined, key: string | undefined): Dump | undefined {
+  if (!holder || key === undefined) return undefined
+  if (isBranch(holder) && holder.type !== 'map' && holder.type !== 'set') {
+    const entry = holder.entries.find(({ name }) => name === key)
+    if (entry || (holder.omitted && holder.type === 'array')) return entry?.value
+  }
+  if (holder.type === 'string' && /^\d/.test(key)) return undefined
+  return namesIn(holder)?.includes(key) === false ? UNDEFINED : undefined
+}
+
+/** Where the variables lack a part of the request, or hold it behind a getter, the report may have it. */
+function requestPart({ clue }: Site, part: string | undefined): Dump | undefined {
+  const { request } = clue.report
+  if (part === 'body') return isBranch(request?.body) ? request.body : undefined
+  const table = part === 'params' || part === 'query' || part === 'headers' ? request?.[part] : undefined
+  if (!table) return undefined
+  const entries = Object.entries(table).map(([name, value]) => ({
+    name,
+    value:
+      typeof value === 'string'
+        ? { type: 'string' as const, value }
+        : { type: 'opaque' as const, value: 'Array' },
+  }))
+  return { type: 'object', entries }
+}

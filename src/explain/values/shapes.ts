@@ -1,0 +1,101 @@
+// The names that an expression answers to: from the variables where there are any, or else from the source.
+import { namesOn } from '../../report/members.ts'
+import { dataField, isObject } from '../../report/reflect.ts'
+import { bindingOf, declarationOf, definitionOf } from '../code/bindings.ts'
+import { type Expression, wholeAt } from '../code/expressions.ts'
+import { builtinModule, exportsOf, importOf, keyAt, resolveFile } from '../code/modules.ts'
+import { codeOf, type Site } from '../code/site.ts'
+import type { Code } from '../code/tokens.ts'
+import { heldBy, namesIn } from './lookup.ts'
+
+const MOST_STEPS = 6
+/** Methods whose result has one type, whatever built-in they are called on. */
+const RESULTS: [RegExp, object][] = [
+  [/^(?:trim|toLowerCase|toUpperCase|toString|toFixed|join|replace|replaceAll|stringify)$/, String.prototype],
+  [/^(?:split|map|filter|flatMap|toSorted)$/, Array.prototype],
+]
+
+export async function namesOf(site: Site, expression: Expression): Promise<string[] | undefined> {
+  const held = heldBy(site, expression)
+  const names = held && namesIn(held)
+  if (names) return names
+  const { code } = site
+  const imported = importOf(code, expression)
+  const loaded = imported && builtinModule(imported.specifier)
+  if (loaded)
+    return objectNames(imported.path.filter((name) => name !== 'default').reduce<unknown>(dataField, loaded))
+  if (held && held.type !== 'opaque') return undefined
+  if (!imported) return writtenNames(code, expression, MOST_STEPS)
+  const file = imported.path.length === 0 && resolveFile(site.file, imported.specifier)
+  const source = file && (await codeOf(site.clue, file))
+  const exported = source ? exportsOf(source) : undefined
+  return exported?.isComplete ? exported.names : undefined
+}
+
+/** The tokens that name the members of the class around a token. */
+export function membersAround(code: Code, index: number): number[] {
+  for (let body = code.at(index).parent; body >= 0; body = code.at(body).parent) {
+    const isClass = code.is(body - 1, 'class') || code.is(body - 2, 'class', 'extends', 'implements')
+    if (isClass && code.is(body, '{')) return classMembers(code, body)
+  }
+  return []
+}
+
+function classMembers(code: Code, body: number): number[] {
+  const isDeclared = (at: number) =>
+    code.at(at).parent === body &&
+    code.is(at + 1, '(', '=', ':', '<') &&
+    !code.is(at - 1, '.', '=', ':', 'new')
+  const isAssigned = (at: number) => code.is(at - 2, 'this') && code.is(at + 1, '=')
+  const isInjected = (at: number) =>
+    code.is(at - 1, 'private', 'readonly', 'public', 'protected') && code.is(at + 1, ':')
+  const isMember = (at: number) =>
+    code.at(at).kind === 'name' && (isDeclared(at) || isAssigned(at) || isInjected(at))
+  return code.where(isMember, body, code.after(body))
+}
+
+const objectNames = (value: unknown) => (isObject(value) ? namesOn(value) : undefined)
+
+function writtenNames(code: Code, expression: Expression, steps: number): string[] | undefined {
+  const { kind, name, owner, first } = expression
+  const texts = (indexes: number[]) =>
+    indexes.length > 0 ? indexes.map((at) => code.literal(at)) : undefined
+  if (name === 'this' && kind === 'variable') return texts(membersAround(code, first))
+  if (kind === 'variable' && !declarationOf(code, expression)) return objectNames(globalValue(name))
+  if (kind === 'call') return objectNames(RESULTS.find(([methods]) => methods.test(owner?.name ?? ''))?.[1])
+  if (kind === 'new' && owner?.kind === 'variable') {
+    const binding = bindingOf(code, owner.name, first)
+    if (!binding) return objectNames(dataField(globalValue(owner.name), 'prototype'))
+    return binding.kind === 'class' && code.is(binding.index + 1, '{')
+      ? texts(classMembers(code, binding.index + 1))
+      : undefined
+  }
+  const written = writtenValue(code, expression, steps)
+  if (!written) return undefined
+  if (written.kind !== 'other') return steps > 0 ? writtenNames(code, written, steps - 1) : undefined
+  if (code.is(written.first, '[')) return namesOn(Array.prototype)
+  if (written.text === "'…'" && code.at(written.first).kind !== 'other') return namesOn(String.prototype)
+  const items = code.is(written.first, '{') ? code.items(written.first) : []
+  return items.some((item) => code.is(item, '...', '['))
+    ? undefined
+    : texts(items.map((item) => keyAt(code, item)))
+}
+
+/** What the source gives as the value of a variable, or of a path into an object literal. */
+export function writtenValue(code: Code, expression: Expression, steps = MOST_STEPS): Expression | undefined {
+  const { kind, owner, name } = expression
+  if (kind === 'other') return expression
+  if (steps === 0) return undefined
+  if (kind === 'variable') return definitionOf(code, expression)
+  let holder = kind === 'member' && owner ? writtenValue(code, owner, steps - 1) : undefined
+  if (holder && holder.kind !== 'other') holder = writtenValue(code, holder, steps - 1)
+  if (holder?.kind !== 'other' || !code.is(holder.first, '{')) return undefined
+  const item = code.items(holder.first).find((at) => code.literal(at) === name)
+  return item === undefined ? undefined : wholeAt(code, code.is(item + 1, ':') ? item + 2 : item)
+}
+
+/** Node defines `process` and a few more through getters of its own. */
+const globalValue = (name = ''): unknown =>
+  ['process', 'Buffer', 'crypto', 'performance'].includes(name)
+    ? Reflect.get(globalThis, name)
+    : dataField(globalThis, name)
