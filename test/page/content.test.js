@@ -98,6 +98,23 @@ describe('what is shown', () => {
     expect((await draw(report)).texts('mark')).toContain('order')
   })
 
+  test('one instance draws each change to a frame or the environment', async () => {
+    const whoops = new Whoops()
+    const report = fullReport()
+    const frame = report.error.cause.frames[2]
+    const edits = [
+      [() => {}, 'router 2.2.0'],
+      [() => Object.assign(frame, { function: 'renamed' }), '<b>renamed</b>'],
+      [() => Object.assign(frame.package, { version: '3.0.0' }), 'router 3.0.0'],
+      [() => Object.assign(report, { root: '/srv' }), '</b> shop/src/label.tsx:18'],
+      [() => Object.assign(report.panels[2].entries[0].value, { value: 'ap-south' }), 'ap-south'],
+    ]
+    for (const [edit, sign] of edits) {
+      edit()
+      expect(await whoops.render(report, 'html')).toContain(sign)
+    }
+  })
+
   test.each([
     ['no variables', undefined],
     ['equal variables', entries({ id: number(1) })],

@@ -2,6 +2,7 @@ import { printable } from '../../report/text.ts'
 import type { Snippet } from '../../report/types.ts'
 import { highlight, type Token } from '../highlight.ts'
 import { escapeHtml, html, type Markup, raw } from '../markup.ts'
+import { detached } from './kept.ts'
 
 /** Custom elements are the shortest way to give thousands of tokens a colour and no meaning. */
 const TAGS: Partial<Record<Token['kind'], string>> = {
@@ -34,11 +35,12 @@ export function codeOf(snippet: Snippet, line: number | undefined, place: string
   const known = cache.get(place)
   if (known?.current === current && isSame(known.snippet, snippet)) return known
 
-  const tokens = highlight(snippet)
+  const copy = detached(snippet)
+  const tokens = highlight(copy)
   const lines = tokens.map((row, index) => (index === current ? '<li class=at>' : '<li>') + lineHtml(row))
-  // A copy, because a handler may edit the snippet later, and its lines may be slices of a huge file.
+
   const code = {
-    snippet: JSON.parse(JSON.stringify(snippet)),
+    snippet: copy,
     current,
     tokens,
     lines,

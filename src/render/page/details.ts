@@ -1,8 +1,9 @@
 import { MASK } from '../../report/secrets/shapes.ts'
 import { printable } from '../../report/text.ts'
 import type { Dump, Entry, Panel, Report, TimelineEvent } from '../../report/types.ts'
-import { type Content, html } from '../markup.ts'
+import { type Content, html, type Markup } from '../markup.ts'
 import type { ListedError } from './error-list.ts'
+import { inOnePiece } from './kept.ts'
 import { counted, excerpt, grouped, omission } from './prose.ts'
 import { isBranch, table, value } from './values.ts'
 
@@ -91,6 +92,28 @@ export const context = (report: Report): Content =>
 
 export const panel = (shown: Panel | undefined): Content =>
   shown && together(table(shown.entries, PLAIN), omission(shown.omitted, 'row'))
+
+let lastEnvironment: { entries: [name: string, type: string, text: string][]; markup: Markup } | undefined
+
+/** The longest table on the page, and nearly always the same as on the last page. */
+export function environment(shown: Panel | undefined): Content {
+  if (!shown || shown.omitted || shown.entries.length === 0) return panel(shown)
+  const last = lastEnvironment
+  const isKnown = ({ name, value: dump }: Entry, index: number) => {
+    const known = last?.entries[index]
+    return known?.[0] === name && known[1] === dump.type && !isBranch(dump) && known[2] === dump.value
+  }
+  if (last?.entries.length === shown.entries.length && shown.entries.every(isKnown)) return last.markup
+  lastEnvironment = {
+    entries: shown.entries.map(({ name, value: dump }) => [
+      name,
+      dump.type,
+      isBranch(dump) ? '' : dump.value,
+    ]),
+    markup: inOnePiece(html`${panel(shown)}`),
+  }
+  return lastEnvironment.markup
+}
 
 export const rawStacks = (errors: ListedError[]): Content =>
   together(...errors.map(({ error }) => error.stack && html`<pre class=text>${printable(error.stack)}</pre>`))

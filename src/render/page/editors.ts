@@ -3,6 +3,7 @@ import type { Position } from '../../report/types.ts'
 import type { RenderContext } from '../context.ts'
 import { type Content, html, type Markup } from '../markup.ts'
 import { fillTemplate, isEditorUrl } from './editor-url.ts'
+import { inOnePiece } from './kept.ts'
 import { editorFromEnvironment, KNOWN_EDITORS } from './known-editors.ts'
 import type { Editor, EditorUrl } from './options.ts'
 
@@ -56,7 +57,9 @@ export function readEditors({ options, env }: RenderContext): Editors | undefine
     pathMap: Object.entries(pathMap)
       .map(([from, to]): [string, string] => [trimSlash(from), trimSlash(to)])
       .sort(([a], [b]) => b.length - a.length),
-    picker: html`<select id=editor aria-label=Editor>${all.map((choice) => option(choice, choice === chosen))}</select>`,
+    picker: inOnePiece(
+      html`<select id=editor aria-label=Editor>${all.map((choice) => option(choice, choice === chosen))}</select>`,
+    ),
   }
 }
 
@@ -76,6 +79,11 @@ export class EditorLinks {
   constructor(editors: Editors | undefined, guard: Guard) {
     this.#editors = editors
     this.#guard = guard
+  }
+
+  /** The editors, if their links can be kept for later pages: no function makes them and no policy lists them. */
+  get reusableFor(): object | undefined {
+    return this.#editors?.special.length === 0 ? this.#editors : undefined
   }
 
   /** `label` as a link to the position. It carries what the picker needs to make the link anew. */

@@ -1,10 +1,10 @@
 import { printable } from '../../report/text.ts'
-import type { Frame, Position } from '../../report/types.ts'
+import type { Frame } from '../../report/types.ts'
 import { type Content, html, type Markup } from '../markup.ts'
 import { annotated, type Code, codeOf } from './code.ts'
 import type { EditorLinks } from './editors.ts'
+import { type FrameLabels, placeKey, placeLink } from './frame-labels.ts'
 import { inlineValues } from './inline-values.ts'
-import { lineLabel } from './places.ts'
 import { omission, withCode, withLinks } from './prose.ts'
 import { table } from './values.ts'
 
@@ -30,8 +30,7 @@ export class Panes {
   }
 
   /** Gives the id of the frame's pane. */
-  add(frame: Frame, { failed, selected, variablesNote }: Role): string {
-    const place = placeKey(frame)
+  add(frame: Frame, { place, bar }: FrameLabels, { failed, selected, variablesNote }: Role): string {
     const code = frame.snippet && codeOf(frame.snippet, frame.line, place)
     const note = frame.origin === 'app' && !frame.variables && variablesNote
     const isBare = !(failed || selected || note || frame.variables || frame.comments)
@@ -44,7 +43,7 @@ export class Panes {
     const variables =
       (rows || note || !!frame.omittedVariables) &&
       html`<div class=variables><h3>Variables</h3>${rows}${omission(frame.omittedVariables, 'variable')}${note && html`<p class=note>${withCode(note)}</p>`}</div>`
-    const content = html`<div class=bar>${this.#link(frame)}${origin(frame)}</div>${listing}${frame.comments?.map(comment)}${this.#compiled(frame)}${variables}`
+    const content = html`${bar}${listing}${frame.comments?.map(comment)}${this.#compiled(frame)}${variables}`
 
     const id = `f${this.all.length}`
     if (isBare) this.#shared.set(place, { id, frame, code })
@@ -58,27 +57,11 @@ export class Panes {
     return id
   }
 
-  #link(position: Position): Markup {
-    const { file, line, column } = position
-    return this.#links.to(
-      position,
-      `${lineLabel(position, this.#root)}${file && line && column ? `:${column}` : ''}`,
-    )
-  }
-
   #compiled({ compiled }: Frame): Content {
     if (!compiled) return false
     const code = compiled.snippet && codeOf(compiled.snippet, compiled.line, `compiled ${placeKey(compiled)}`)
-    return html`<details class=compiled><summary>Compiled code</summary><p>${this.#link(compiled)}</p>${code?.markup}</details>`
+    return html`<details class=compiled><summary>Compiled code</summary><p>${placeLink(compiled, this.#root, this.#links)}</p>${code?.markup}</details>`
   }
-}
-
-const placeKey = ({ file, line, column }: Position) => `${file}:${line}:${column}`
-
-function origin(frame: Frame): Markup {
-  const owner = frame.package
-  const name = owner ? `${owner.name}${owner.version ? ` ${owner.version}` : ''}` : frame.origin
-  return html`<span class=chip>${printable(name)}</span>`
 }
 
 const noSource = (frame: Frame) =>

@@ -1,9 +1,9 @@
 import { printable } from '../../report/text.ts'
-import type { Frame, Position } from '../../report/types.ts'
+import type { Position } from '../../report/types.ts'
 import { shortPath } from '../../report/walk.ts'
 
 /** A file as people name it: from the project's root, or from its package's name. */
-export function fileLabel(file: string, root: string | undefined): string {
+function fileLabel(file: string, root: string | undefined): string {
   const packages = Math.max(file.lastIndexOf('/node_modules/'), file.lastIndexOf('\\node_modules\\'))
   return printable(packages < 0 ? shortPath(file, root) : file.slice(packages + '/node_modules/'.length))
 }
@@ -11,5 +11,3 @@ export function fileLabel(file: string, root: string | undefined): string {
 /** `src/cart.js:12` */
 export const lineLabel = ({ file, line }: Position, root: string | undefined): string =>
   file ? `${fileLabel(file, root)}${line ? `:${line}` : ''}` : 'native code'
-
-export const functionLabel = (frame: Frame): string => printable(frame.function || '(anonymous)')

@@ -30,7 +30,7 @@ const ownPanels = (report: Report) =>
   report.panels.filter(({ id }) => id !== 'runtime' && id !== 'environment')
 
 export function builtInSections(report: Report, errors: ListedError[], trace: Trace): Sections {
-  const builtInPanel = (id: SectionName) => details.panel(report.panels.find((panel) => panel.id === id))
+  const builtInPanel = (id: SectionName) => report.panels.find((panel) => panel.id === id)
   const sections: Record<SectionName, Content> = {
     message: summary.message(report, errors, trace.mainPanes),
     solutions: summary.solutions(report),
@@ -44,8 +44,8 @@ export function builtInSections(report: Report, errors: ListedError[], trace: Tr
     panels: ownPanels(report).map((panel, index) =>
       card(`panel-${index}`, panel.title, details.panel(panel)),
     ),
-    runtime: builtInPanel('runtime'),
-    environment: builtInPanel('environment'),
+    runtime: details.panel(builtInPanel('runtime')),
+    environment: details.environment(builtInPanel('environment')),
     stack: details.rawStacks(errors),
   }
   return new Map(Object.entries(sections))

@@ -4,9 +4,9 @@ import { focusError, mainFrame } from '../../report/walk.ts'
 import { type Content, html, type Markup } from '../markup.ts'
 import type { EditorLinks } from './editors.ts'
 import type { ListedError } from './error-list.ts'
+import { frameLabeller } from './frame-labels.ts'
 import { ICONS } from './icons.ts'
 import { Panes } from './pane.ts'
-import { functionLabel, lineLabel } from './places.ts'
 import { counted, excerpt, grouped, omission } from './prose.ts'
 
 export interface Trace {
@@ -27,17 +27,19 @@ export function trace(report: Report, errors: ListedError[], links: EditorLinks,
   if (!selected) return { markup: false, mainPanes }
 
   const panes = new Panes(report.root, links)
+  const labelsOf = frameLabeller(report.root, links)
   const groups = withFrames.map(({ error, relation }) => {
     const main = mainFrame(error)
     const row = (frame: Frame) => {
       const failed = frame === main || frame === error.frames[0]
-      const id = panes.add(frame, {
+      const labels = labelsOf(frame)
+      const id = panes.add(frame, labels, {
         failed,
         selected: frame === selected,
         variablesNote: error.variablesNote,
       })
       if (frame === main) mainPanes.set(error, id)
-      return frameRow(frame, id, frame === selected, report.root)
+      return frameRow(frame, labels.row, id, frame === selected)
     }
     const rows = runsOf(error.frames, selected).map((run) =>
       run.length === 1
@@ -77,12 +79,14 @@ function runLabel(run: Frame[]): Markup {
   return html`${counted(run.length, 'frame')} in <b>${printable([...new Set(run.map(ownerOf))].join(', '))}</b>`
 }
 
-function frameRow(frame: Frame, pane: string, selected: boolean, root: string | undefined): Markup {
-  const { repeats, comments } = frame
-  const remarks = [
-    repeats &&
-      `${repeats.frames > 1 ? `this and the next ${repeats.frames - 1}: ` : ''}repeated ${grouped(repeats.times)} times`,
-    comments?.length && counted(comments.length, 'comment'),
-  ]
-  return html`<a href=#${pane}${frame.origin === 'app' && html` class=app`}${selected && html` aria-current=true`}><b>${frame.async && html`<i>async</i> `}${functionLabel(frame)}</b> ${lineLabel(frame, root)}${remarks.map((remark) => !!remark && html` <small>${remark}</small>`)}</a>`
+function frameRow(
+  { origin, repeats, comments }: Frame,
+  label: Markup,
+  pane: string,
+  selected: boolean,
+): Markup {
+  const span = repeats && repeats.frames > 1 && `this and the next ${repeats.frames - 1}: `
+  const repetition = repeats && html` <small>${span}repeated ${grouped(repeats.times)} times</small>`
+  const commented = !!comments?.length && html` <small>${counted(comments.length, 'comment')}</small>`
+  return html`<a href=#${pane}${origin === 'app' && html` class=app`}${selected && html` aria-current=true`}>${label}${repetition}${commented}</a>`
 }
