@@ -116,7 +116,8 @@ export class EditorLinks {
   }
 }
 
-function mapped(file: string, pathMap: Editors['pathMap']): string {
+/** A file as the editor sees it. */
+export function mapped(file: string, pathMap: Editors['pathMap']): string {
   if (pathMap.length === 0) return file
   const path = file.replaceAll('\\', '/')
   const match = pathMap.find(([from]) => path === from || path.startsWith(`${from}/`))
