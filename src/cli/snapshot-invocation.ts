@@ -100,8 +100,9 @@ export function openCatalogue(dir: string, wanted?: string): Catalogue {
 }
 
 /** The group that an id belongs to, and the best report that there is for it. */
-export function findFault({ dir, id }: Invocation): { group: Group; report: Report } {
-  const [match, ...others] = openCatalogue(dir, id).matches
+export function findFault({ dir, id }: Invocation): { group: Group; report: Report; isDamaged: boolean } {
+  const { matches, problems } = openCatalogue(dir, id)
+  const [match, ...others] = matches
   if (!match) {
     throw new Error(
       `no snapshot in ${dir} has the id "${id}". It may be from another server, or past the caps.`,
@@ -111,7 +112,9 @@ export function findFault({ dir, id }: Invocation): { group: Group; report: Repo
     throw new Error(`${others.length + 1} faults have an id that starts "${id}". Give more of it.`)
   const { group, report } = match
   if (!report) warn('the full report of this fault is not in the folder, so this is only its summary.')
-  return { group, report: report ?? summaryReport(group, id) }
+  const isDamaged =
+    !report && problems.some((problem) => problem.includes(`report-${group.fingerprint}.json`))
+  return { group, report: report ?? summaryReport(group, id), isDamaged }
 }
 
 function summaryReport({ fingerprint, last, status, name, message, place }: Group, id: string): Report {

@@ -34,6 +34,8 @@ Writes a stored fault's debug page to a file that only you can read, prints its 
 ${ABOUT_IDS}
 
   --dir <folder>    The snapshot folder (default: .whoops)
+  --root <folder>   Your copy of the project, for file links (default: the working directory)
+  --editor <name>   The editor that file links open, or a URL with %file and %line in it
   -h, --help        This text
 
 BROWSER names the program to start. With BROWSER=none, nothing is started.
@@ -56,7 +58,7 @@ export const show = (args: string[]): Promise<number> =>
   )
 
 export const open = (args: string[]): Promise<number> =>
-  runCommand({ name: 'open', help: OPEN_HELP, takesId: true, run: runOpen }, args)
+  runCommand({ name: 'open', help: OPEN_HELP, takesId: true, values: ['root', 'editor'], run: runOpen }, args)
 
 async function runShow(invocation: Invocation): Promise<number> {
   const [format = 'terminal', other] = new Set(
@@ -64,7 +66,7 @@ async function runShow(invocation: Invocation): Promise<number> {
   )
   if (other) throw new UsageError(`choose one format: ${format} or ${other}.`)
   if (!FORMATS.includes(format)) throw new UsageError(`--format must be one of ${FORMATS.join(', ')}.`)
-  const { group, report } = findFault(invocation)
+  const { group, report, isDamaged } = findFault(invocation)
   const { count, first, last } = group
 
   if (format === 'json') await print(inertJson({ ...report, count, first, last }))
@@ -75,12 +77,19 @@ async function runShow(invocation: Invocation): Promise<number> {
     const body = await draw(group, report, format === 'terminal' ? 'ansi' : format, { color, columns })
     await print(`${body.trimEnd()}\n\n${oneLine(history(group))}`)
   }
-  return 0
+  return isDamaged ? 1 : 0
 }
 
 async function runOpen(invocation: Invocation): Promise<number> {
-  const { group, report } = findFault(invocation)
-  const page = await draw(group, withOccurrences(report, group), 'html')
+  const { root, editor } = invocation.values
+  try {
+    new Whoops({ editor })
+  } catch (error) {
+    throw new UsageError(textField(error, 'message')?.replace('ts-whoops: options.', '--'))
+  }
+  const { group, report, isDamaged } = findFault(invocation)
+  const pathMap = report.root ? { [report.root]: resolve(root ?? '.') } : undefined
+  const page = await draw(group, withOccurrences(report, group), 'html', {}, { editor, pathMap })
   const file = join(mkdtempSync(resolve(tmpdir(), 'ts-whoops-')), 'snapshot.html')
   writeFileSync(file, page, { flag: 'wx', mode: 0o600 })
   await print(file)
@@ -89,7 +98,7 @@ async function runOpen(invocation: Invocation): Promise<number> {
   const problem = browser === 'none' ? undefined : await launchBrowser(file, browser)
   if (problem) warn(`${problem}. Open the file yourself, or set BROWSER.`)
   // On a server with no desktop, the file is all that could be hoped for.
-  return problem && browser ? 1 : 0
+  return isDamaged || (problem && browser) ? 1 : 0
 }
 
 async function draw(

@@ -1,5 +1,6 @@
 import { textField } from '../../report/reflect.ts'
 import type { Report } from '../../report/types.ts'
+import { beforeExit } from '../console-output.ts'
 import type { About } from '../reporter.ts'
 import type { Folder } from './folder.ts'
 import { COUNTS, IDS, Ledger } from './ledger.ts'
@@ -8,14 +9,10 @@ import { ReportQueue } from './report-queue.ts'
 
 const MS_BETWEEN_BATCHES = 100
 const REPORTS_PER_BATCH = 32
+/** A batch is slow in a storm, and must not be taken for a reporter that missed its deadline. */
+const PATIENCE_MS = 1000
 const RETRY_MS = 5000
 const HOUR = 3_600_000
-
-/** Recorders with something left to write or say. The process has our listener only while there are any. */
-const unfinished = new Set<Recorder>()
-const finishAll = () => {
-  for (const recorder of unfinished) recorder.finishNow()
-}
 
 /** Takes in failures at once, and writes them in batches. */
 export class Recorder {
@@ -28,6 +25,9 @@ export class Recorder {
   #lastBatch = 0
   #scheduled: Promise<void> | undefined
   #retry: NodeJS.Timeout | undefined
+  /** What went wrong in a batch that no failure was waiting for. The next failure passes it on. */
+  #unheard: unknown
+  #forgetExit: (() => void) | undefined
 
   constructor(folder: Folder) {
     this.#folder = folder
@@ -51,17 +51,18 @@ export class Recorder {
   }
 
   /** Only the failure that starts a batch waits for it: a broken disk is heard of, and a storm holds no queue. */
-  add(report: Report, about: About): Promise<void> | undefined {
+  add(report: Report, about: About): Promise<unknown> | undefined {
     const isRoutine = about.level === 'debug' || about.level === 'info'
     for (const { routine, kind, ledger } of this.#ledgers) {
       if (routine === isRoutine) this.#losses.add(kind, ledger.add(report))
     }
     if (!this.#reports.add(report, about, isRoutine)) this.#losses.add('report')
-    // A listener added while the process exits is never called, and only this flag tells of that.
-    if ((process as { _exiting?: boolean })._exiting) return void this.finishNow()
-    if (unfinished.size === 0) process.on('exit', finishAll)
-    unfinished.add(this)
-    return this.#scheduled ? undefined : this.#schedule()
+    this.#forgetExit = beforeExit(this.#finishNow)
+    if (!this.#forgetExit) return undefined
+    const heard = this.#scheduled ? undefined : this.#watch(this.#schedule())
+    const unheard = this.#unheard
+    this.#unheard = undefined
+    return unheard ? Promise.all([heard, Promise.reject(unheard)]) : heard
   }
 
   async flush(): Promise<void> {
@@ -73,7 +74,7 @@ export class Recorder {
     }
   }
 
-  finishNow(): void {
+  readonly #finishNow = (): void => {
     for (const { kind, ledger } of this.#ledgers) {
       for (const file of ledger.unwritten()) {
         try {
@@ -100,9 +101,25 @@ export class Recorder {
     return this.#scheduled
   }
 
-  /** For batches that no failure waits for. What they cannot write is retried, or counted as lost. */
   #scheduleQuietly(): void {
-    if (!this.#scheduled) this.#schedule().catch(() => {})
+    if (this.#scheduled) return
+    this.#schedule().catch((error) => {
+      this.#unheard = error
+    })
+  }
+
+  /** Rejects if the batch fails soon, and otherwise resolves. */
+  #watch(batch: Promise<void>): Promise<void> {
+    return new Promise((resolve, reject) => {
+      let tell = reject
+      const timer = setTimeout(() => {
+        tell = (error) => {
+          this.#unheard = error
+        }
+        resolve()
+      }, PATIENCE_MS)
+      batch.then(resolve, (error) => tell(error)).finally(() => clearTimeout(timer))
+    })
   }
 
   #batch(reports: number): Promise<void> {
@@ -157,7 +174,6 @@ export class Recorder {
 
   #release(): void {
     const hasWork = this.#reports.size > 0 || this.#ledgers.some(({ ledger }) => ledger.hasUnwritten)
-    if (hasWork || this.#losses.untold) return
-    if (unfinished.delete(this) && unfinished.size === 0) process.off('exit', finishAll)
+    if (!hasWork && !this.#losses.untold) this.#forgetExit?.()
   }
 }
