@@ -1,0 +1,27 @@
+// What the reporters for other people's clients have in common.
+import { type Check, where } from '../platform/check.ts'
+import { field } from '../report/reflect.ts'
+import { oneLine } from '../report/text.ts'
+import type { Report } from '../report/types.ts'
+import { type LogRecord, logRecord } from './record.ts'
+
+export const hasMethod = (client: unknown, name: string): boolean => typeof field(client, name) === 'function'
+
+/** Clients are known by their methods, so that no reporter has to import one. */
+export const aClient = (accepts: string, ...methods: string[]): Check =>
+  where(accepts, (client) => methods.every((name) => hasMethod(client, name)))
+
+/** A log entry's message. Many formats print it as it is, so it cannot start a line or drive a terminal. */
+export const headline = ({ error }: Report): string =>
+  oneLine(error.message ? `${error.name}: ${error.message}` : error.name)
+
+/** A record that shares nothing with the report, since a logger's formats and serialisers may edit it. */
+export function ownRecord(report: Report): LogRecord {
+  const { tags, request, failures } = report
+  return logRecord({
+    ...report,
+    tags: { ...tags },
+    request: request && { ...request, headers: { ...request.headers }, params: { ...request.params } },
+    failures: failures.map((failure) => ({ ...failure })),
+  })
+}
