@@ -10,11 +10,13 @@ export const PLAIN_HOST = 'shop.test'
 /** The reply that a browser gets when the handlers are left with this report. */
 export function replyFor(report, options = {}) {
   const whoops = new Whoops({ debug: true, reporters: [], editor: 'vscode', ...options })
-  whoops.pushHandler((incident) => {
-    const { failures } = incident.report
-    failures.push(...report.failures)
-    incident.report = { ...report, failures }
-  })
+  whoops
+    .on('failure', () => {})
+    .pushHandler((incident) => {
+      const { failures } = incident.report
+      failures.push(...report.failures)
+      incident.report = { ...report, failures }
+    })
   return whoops.handle(new Error('stand-in'), {
     request: { method: 'GET', url: '/', headers: { accept: 'text/html' } },
   })

@@ -57,17 +57,17 @@ export class Panes {
     return id
   }
 
-  #compiled({ compiled }: Frame): Content {
+  #compiled({ compiled, snippet }: Frame): Content {
     if (!compiled) return false
     const code = compiled.snippet && codeOf(compiled.snippet, compiled.line, `compiled ${placeKey(compiled)}`)
-    return html`<details class=compiled><summary>Compiled code</summary><p>${placeLink(compiled, this.#root, this.#links)}</p>${code?.markup}</details>`
+    return html`<details class=compiled${!snippet && html` open`}><summary>Compiled code</summary><p>${placeLink(compiled, this.#root, this.#links)}</p>${code?.markup}</details>`
   }
 }
 
-const noSource = (frame: Frame) =>
-  frame.origin === 'runtime'
-    ? html`<p class=empty>This code is part of the runtime.</p>`
-    : html`<p class=empty>No source is available for this frame.</p>`
+function noSource({ compiled, origin }: Frame): Markup {
+  if (compiled?.snippet) return html`<p class=note>The original source is not available.</p>`
+  return html`<p class=empty>${origin === 'runtime' ? 'This code is part of the runtime.' : 'No source is available for this frame.'}</p>`
+}
 
 const comment = ({ text, scope }: NonNullable<Frame['comments']>[number]) =>
   html`<p class=comment>${scope && html`<span class=chip>${printable(scope)}</span> `}${withLinks(text)}</p>`

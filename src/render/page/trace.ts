@@ -42,7 +42,8 @@ export function trace(report: Report, errors: ListedError[], links: EditorLinks,
       return frameRow(frame, labels.row, id, frame === selected)
     }
     const rows = runsOf(error.frames, selected).map((run) =>
-      run.length === 1
+      // A lone built-in such as `Array.map` says more than a fold would.
+      run.every((frame) => !folds(frame, selected) || (run.length === 1 && !frame.file))
         ? run.map(row)
         : html`<details class=run><summary>${runLabel(run)}</summary>${run.map(row)}</details>`,
     )
@@ -53,22 +54,25 @@ export function trace(report: Report, errors: ListedError[], links: EditorLinks,
   })
   const opener =
     picker &&
-    html`<span class=joined><a id=open aria-label="Open in editor">${ICONS.open}Open</a>${picker}</span>`
+    html`<span class=joined><a id=open title="Open in your editor">${ICONS.open}Open</a>${picker}</span>`
   return {
     mainPanes,
     markup: html`<section id=trace class=card><h2 class=unseen>Stack trace</h2><div class=side>${SEARCH}<nav id=frames aria-label=Frames>${groups}<p id=no-match class=empty hidden>No frame matches.</p></nav></div><div id=panes><div class="tools js">${COPY_BUTTONS}${opener}</div>${panes.all}</div></section>`,
   }
 }
 
+const folds = (frame: Frame, selected: Frame) =>
+  frame.origin !== 'app' && frame !== selected && !frame.comments?.length && !frame.repeats
+
 /** Library frames in a row make one run. Any frame that the reader should see is a run of its own. */
 function runsOf(frames: Frame[], selected: Frame): Frame[][] {
   const runs: Frame[][] = []
   let open: Frame[] | undefined
   for (const frame of frames) {
-    const folds = frame.origin !== 'app' && frame !== selected && !frame.comments?.length && !frame.repeats
-    if (folds && open) open.push(frame)
+    const joins = folds(frame, selected)
+    if (joins && open) open.push(frame)
     else runs.push([frame])
-    open = folds ? runs.at(-1) : undefined
+    open = joins ? runs.at(-1) : undefined
   }
   return runs
 }

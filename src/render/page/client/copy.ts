@@ -18,7 +18,8 @@ function textOf(kind: string): string | undefined {
     [...line.childNodes]
       .map((node) => ((node as Element).className === 'values' ? '' : node.textContent))
       .join('')
-  return findAll('.pane.on > .code li').map(withoutValues).join('\n')
+  const code = find('.pane.on .code')
+  return code ? findAll('li', code).map(withoutValues).join('\n') : undefined
 }
 
 /** For plain-http origins, which have no `navigator.clipboard`. */

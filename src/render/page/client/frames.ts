@@ -14,7 +14,7 @@ function select(row: Row): void {
   row.closest('details')?.setAttribute('open', '')
   find('.pane.on')?.classList.remove('on')
   find(row.hash)?.classList.add('on')
-  find('[data-copy=snippet]')?.toggleAttribute('disabled', !find('.pane.on > .code'))
+  find('[data-copy=snippet]')?.toggleAttribute('disabled', !find('.pane.on .code'))
   updateOpenButton()
   reveal(row)
 }
