@@ -53,6 +53,10 @@ describe('what is shown', () => {
     expect(page.texts('code')).toContain('order.customer')
   })
 
+  test('a lone error says where it arose', async () => {
+    expect((await draw(withFrames(labelFrame()))).text('.where')).toBe('In label src/label.tsx:18')
+  })
+
   test('empty sections are absent, and with no message the name is the headline', async () => {
     const page = await draw(reportOf(errorNode('Halt', '')))
     expect(page.text('h1')).toBe('Halt')

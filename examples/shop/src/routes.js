@@ -10,26 +10,26 @@ import { whoops } from './whoops.js'
 
 export const routes = Router()
 
-async function loadOrder(id) {
-  const order = await findOrder(Number(id))
+function loadOrder(id) {
+  const order = findOrder(Number(id))
   if (!order) throw new NotFoundError(`There is no order ${id}.`)
   whoops.breadcrumb('Order loaded', { id: order.id })
   whoops.context('customer', order.customer)
   return order
 }
 
-routes.get('/orders/:id/label', async (req, res) => {
-  const order = await loadOrder(req.params.id)
+routes.get('/orders/:id/label', function printLabel(req, res) {
+  const order = loadOrder(req.params.id)
   res.json(shippingLabel(order, req.query.carrier ?? 'post'))
 })
 
-routes.get('/orders/:id/invoice', async (req, res) => {
-  const order = await loadOrder(req.params.id)
+routes.get('/orders/:id/invoice', function sendInvoice(req, res) {
+  const order = loadOrder(req.params.id)
   res.json(createInvoice(order))
 })
 
-routes.post('/orders/:id/pay', async (req, res) => {
-  const order = await loadOrder(req.params.id)
+routes.post('/orders/:id/pay', async function pay(req, res) {
+  const order = loadOrder(req.params.id)
   res.json(await charge(order, req.body.paymentToken))
 })
 

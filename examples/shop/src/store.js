@@ -16,6 +16,6 @@ const orders = [
   },
 ]
 
-export const findOrder = async (id) => orders.find((order) => order.id === id)
+export const findOrder = (id) => orders.find((order) => order.id === id)
 
 export const findProduct = (sku) => products.find((product) => product.sku === sku)

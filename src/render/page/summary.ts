@@ -42,34 +42,46 @@ const remainder = (text: string) => text && html`<pre class=rest tabindex=0>${te
 export function message(report: Report, errors: ListedError[], mainPanes: Map<ErrorNode, string>): Markup {
   const [head, rest] = split(report.error.message)
   const root = rootCause(report.error)
-  const row = ({ error, relation, depth }: ListedError) => {
-    const [first, more] = split(error.message)
+  const placeOf = (error: ErrorNode) => {
     const frame = mainFrame(error)
     const pane = mainPanes.get(error)
-    const place =
+    return (
       frame &&
       frame.origin !== 'runtime' &&
       pane &&
       html` <a href=#${pane}>${lineLabel(frame, report.root)}</a>`
+    )
+  }
+  const row = ({ error, relation, depth }: ListedError) => {
+    const [first, more] = split(error.message)
     const isRoot = error === root && errors.length > 2
-    return html`<div class="cause${error === root && ' root'}" style="--depth:${Math.min(Math.max(depth - 1, 0), 4)}"><span>${isRoot ? 'Root cause' : relation}</span><div><b class=name>${printable(error.name)}</b>${labels(error, first)} ${first}${place}${more && html`<details><summary>Rest of the message</summary>${remainder(more)}</details>`}${ends(error)}</div></div>`
+    return html`<div class="cause${error === root && ' root'}" style="--depth:${Math.min(Math.max(depth - 1, 0), 4)}"><span>${isRoot ? 'Root cause' : relation}</span><div><b class=name>${printable(error.name)}</b>${labels(error, first)} ${first}${placeOf(error)}${more && html`<details><summary>Rest of the message</summary>${remainder(more)}</details>`}${ends(error)}</div></div>`
   }
-  const others = errors.slice(1)
-  let rows: Content = others.map(row)
-  if (others.length > CAUSES_UNFOLDED) {
-    const rootAt = others.findIndex(({ error }) => error === root)
-    const lead = rootAt < 0 ? CAUSES_UNFOLDED - 1 : Math.min(rootAt, CAUSES_UNFOLDED - 2)
-    const fold = (listed: ListedError[]) =>
-      listed.length > 1
-        ? html`<details class=more><summary>${counted(listed.length, 'more error')}</summary>${listed.map(row)}</details>`
-        : listed.map(row)
-    rows = [
-      others.slice(0, lead).map(row),
-      rootAt >= 0 && [fold(others.slice(lead, rootAt)), row(others[rootAt] as ListedError)],
-      fold(others.slice(rootAt < 0 ? lead : rootAt + 1)),
-    ]
-  }
+  const place = errors.length === 1 && placeOf(root)
+  const name = mainFrame(root)?.function
+  const rows = place
+    ? html`<p class=where>In ${name && html`<code>${excerpt(name, 80)}</code>`}${place}</p>`
+    : foldedRows(errors.slice(1), root, row)
   return html`<h1${head.length > 110 && html` class=long`}>${head || printable(report.error.name)}</h1>${remainder(rest)}${rows}${ends(report.error)}`
+}
+
+/** A row for each error. Of a long list, the first few and the root cause stay in sight. */
+function foldedRows(errors: ListedError[], root: ErrorNode, row: (listed: ListedError) => Markup): Content {
+  if (errors.length <= CAUSES_UNFOLDED) return errors.map(row)
+  const fold = (listed: ListedError[]) =>
+    listed.length > 1
+      ? html`<details class=more><summary>${counted(listed.length, 'more error')}</summary>${listed.map(row)}</details>`
+      : listed.map(row)
+  const rootAt = errors.findIndex(({ error }) => error === root)
+  if (rootAt < 0)
+    return [errors.slice(0, CAUSES_UNFOLDED - 1).map(row), fold(errors.slice(CAUSES_UNFOLDED - 1))]
+  const lead = Math.min(rootAt, CAUSES_UNFOLDED - 2)
+  return [
+    errors.slice(0, lead).map(row),
+    fold(errors.slice(lead, rootAt)),
+    row(errors[rootAt] as ListedError),
+    fold(errors.slice(rootAt + 1)),
+  ]
 }
 
 /** Where the tree stops short. */

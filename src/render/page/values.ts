@@ -12,7 +12,8 @@ export const isBranch = (dump: Dump): dump is DumpBranch => 'entries' in dump
 /** A value in a few characters, as it would be written in code. */
 export function brief(dump: Dump, length: number): string {
   if (isBranch(dump)) return kindOf(dump) || (sizeOf(dump) > 0 ? '{...}' : '{}')
-  return dump.type === 'string' ? `"${excerpt(dump.value, length)}"` : excerpt(dump.value, length)
+  const text = excerpt(dump.value.slice(0, length + 1).replaceAll('\n', '\\n'), length)
+  return dump.type === 'string' ? `"${text}"` : text
 }
 
 export const sizeOf = ({ entries, omitted = 0 }: DumpBranch): number => entries.length + omitted

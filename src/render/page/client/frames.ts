@@ -9,6 +9,9 @@ const selected = () => find<Row>('#frames [aria-current]')
 const isShown = (row: Row) => !row.hidden && !row.closest('.run:not([open])')
 
 function select(row: Row): void {
+  // A shorter pane must not shrink the list from under the pointer.
+  const trace = find('#trace')
+  trace?.style.setProperty('--held', `${Math.min(trace.offsetHeight, innerHeight)}px`)
   selected()?.removeAttribute('aria-current')
   row.setAttribute('aria-current', 'true')
   row.closest('details')?.setAttribute('open', '')
@@ -61,7 +64,7 @@ export function startFrames(): void {
   const rowOf = (hash: string) => rows().find((row) => row.hash === hash)
   const first = rowOf(location.hash) ?? selected()
   if (first) select(first)
-  onClick<Row>('#frames a, .cause a', (link, event) => {
+  onClick<Row>('#frames a, .cause a, .where a', (link, event) => {
     const row = link.closest('#frames') ? link : rowOf(link.hash)
     if (!row) return
     event.preventDefault()
