@@ -1,0 +1,109 @@
+// A bounded error storm on loopback. It fails if an answer is wrong, an error goes missing or a resource grows.
+import assert from 'node:assert'
+import { once } from 'node:events'
+import { createReadStream, mkdtempSync, openSync, readdirSync, rmSync, statSync } from 'node:fs'
+import { Agent, get } from 'node:http'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { createInterface } from 'node:readline'
+import { startServer } from './support.mjs'
+
+const AT_ONCE = 200
+const HANG_UP_EVERY = 20
+const STAGES = 10
+
+const megabytes = (bytes) => (bytes / 1e6).toFixed(1)
+
+function diskUse(dir) {
+  const sizes = readdirSync(dir, { recursive: true }).map((name) =>
+    statSync(join(dir, name), { throwIfNoEntry: false }),
+  )
+  return sizes.reduce((sum, stats) => sum + (stats?.size ?? 0), 0)
+}
+
+/** Resolves to the body, or to nothing for a client that hangs up once it has sent its request. */
+function ask(port, agent, number) {
+  const hangsUp = number % HANG_UP_EVERY === 0
+  const headers = { accept: number % 2 ? 'text/html' : 'application/json' }
+  return new Promise((resolve, reject) => {
+    const request = get({
+      host: '127.0.0.1',
+      port,
+      path: `/fail/${number}`,
+      headers,
+      agent: !hangsUp && agent,
+    })
+    if (hangsUp) request.on('finish', () => request.destroy()).on('error', () => resolve())
+    else
+      request
+        .on('error', reject)
+        .setTimeout(60_000, () => reject(new Error(`Request ${number} got no answer`)))
+    request.on('response', async (response) => resolve(Buffer.concat(await response.toArray()).toString()))
+  })
+}
+
+async function countLog(file) {
+  const logged = new Set()
+  const dropped = { stalled: 0, snapshots: 0, console: 0 }
+  for await (const line of createInterface(createReadStream(file))) {
+    const number = /Request (\d+) failed in/.exec(line)?.[1]
+    if (number) logged.add(number)
+    const [, count, why] = /^ts-whoops: dropped ([\d,]+) (.*)/.exec(line) ?? []
+    if (count)
+      dropped[/stalled/.test(why) ? 'stalled' : /standard error/.test(why) ? 'console' : 'snapshots'] +=
+        Number(count.replaceAll(',', ''))
+  }
+  return { logged: logged.size, dropped }
+}
+
+async function storm(mode, total) {
+  console.log(`\n${mode}: ${total} failing requests, ${AT_ONCE} at a time`)
+  const folder = mkdtempSync(join(tmpdir(), 'whoops-storm-'))
+  const [dir, log] = [join(folder, 'snapshots'), join(folder, 'stderr')]
+  const options = { env: { NODE_ENV: mode }, stderr: openSync(log, 'a'), execArgv: ['--expose-gc'] }
+  const { child, port, stop } = await startServer('storm-server.mjs', [dir], options)
+  const measure = async (command) => {
+    child.send(command)
+    return { ...(await once(child, 'message'))[0], disk: diskUse(dir) }
+  }
+  const agent = new Agent({ keepAlive: true })
+  const stages = []
+  let sent = 0
+
+  for (let stage = 1; stage <= STAGES; stage++) {
+    const start = performance.now()
+    const client = async () => {
+      while (sent < (total * stage) / STAGES) {
+        const number = ++sent
+        const body = await ask(port, agent, number)
+        if (body === undefined) continue
+        assert.deepEqual([...new Set(body.match(/Request \d+ failed/g))], [`Request ${number} failed`])
+      }
+    }
+    await Promise.all(Array.from({ length: AT_ONCE }, client))
+    const rate = Math.round(total / STAGES / ((performance.now() - start) / 1000))
+    const { heapUsed, rss, descriptors, disk } = stages[stages.push(await measure('now')) - 1]
+    console.log(
+      `  ${sent}: ${rate} a second, heap ${megabytes(heapUsed)} MB, resident ${megabytes(rss)} MB, ${descriptors} descriptors, disk ${megabytes(disk)} MB`,
+    )
+  }
+
+  agent.destroy()
+  const { failed, stalledOn, heapUsed } = await measure('flush')
+  await stop()
+  const { logged, dropped } = await countLog(log)
+  rmSync(folder, { recursive: true })
+  console.log(
+    `  ${failed} failed, ${logged} logged; dropped and said: ${JSON.stringify(dropped)}; heap at rest ${megabytes(heapUsed)} MB`,
+  )
+
+  assert.equal(logged + dropped.console, failed, 'every error is logged or counted as dropped')
+  assert.equal(stalledOn + dropped.stalled, failed, 'the stalled reporter gets every error, or it is counted')
+  for (const resource of ['heapUsed', 'descriptors', 'disk']) {
+    const most = (some) => Math.max(...some.map((stage) => stage[resource]))
+    assert(most(stages.slice(-3)) <= 1.25 * most(stages.slice(0, STAGES / 2)), `${resource} levels off`)
+  }
+}
+
+await storm('production', 100_000)
+await storm('development', 10_000)
