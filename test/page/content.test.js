@@ -202,7 +202,7 @@ describe('untrusted reports', () => {
       expect(page.all('img')).toEqual([])
       expect(page.all('script')).toHaveLength(2)
       expect(page.text('h1')).toContain('<img id=injected src=x>\\x1b[2J\\u202e')
-      expect(JSON.parse(page.text('#texts')).stack).toContain('</script>')
+      expect(JSON.parse(page.text('#texts')).stack.join()).toContain('</script>')
     }
   })
 

@@ -67,3 +67,13 @@ test('the first screen holds the message, the marked expression, its value and t
     expect(y + height).toBeLessThan(900)
   }
 })
+
+test('the payment page tells what led up to the failure', async () => {
+  const { page } = await newPage()
+  await page.goto(shop.url)
+  await follow(page, 'Pay for')
+  expect(await page.innerText('#request')).toMatch(/paymentToken\s+\[masked\]/)
+  expect(await page.innerText('#timeline')).toMatch(
+    /Order loaded.*Charging order 1042.*POST http.*no answer/s,
+  )
+})

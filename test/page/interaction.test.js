@@ -85,6 +85,8 @@ describe('copying', () => {
     [PLAIN_HOST, false],
   ])('every button fills the clipboard on %s', async (host, isSecure) => {
     const report = fullReport()
+    // Enough repeats for the page to carry its texts packed.
+    report.error.frames.push(...Array(99).fill(report.error.cause.frames[2]))
     const options = { page: { sections: { Notes: html`<textarea id="paste"></textarea>` } } }
     const { page } = await open(report, { host, options })
     expect(await page.evaluate(() => isSecureContext)).toBe(isSecure)

@@ -4,6 +4,7 @@ import { markdownReport } from '../markdown.ts'
 import { html, type Markup, raw } from '../markup.ts'
 import { stackText } from '../text.ts'
 import { ICONS } from './icons.ts'
+import { pack } from './packed-text.ts'
 
 const SHORTCUTS = [
   [['j', 'k'], 'Next and previous frame'],
@@ -30,9 +31,9 @@ export const actions = ({ request }: Report): Markup =>
 /** The texts behind the copy buttons, as JSON, which keeps every character as it is. */
 export function copyTexts(report: Report): Markup {
   const texts = {
-    markdown: markdownReport(report),
-    stack: stackText(report),
-    curl: report.request && curlCommand(report.request),
+    markdown: pack(markdownReport(report)),
+    stack: pack(stackText(report)),
+    curl: report.request && pack(curlCommand(report.request)),
   }
   return html`<script id=texts type=application/json>${raw(JSON.stringify(texts).replaceAll('<', '\\u003c'))}</script>`
 }

@@ -1,3 +1,4 @@
+import { unpack } from '../packed-text.ts'
 import { find, findAll, onClick, toast } from './dom.ts'
 
 const NAMES: Record<string, string> = {
@@ -13,7 +14,7 @@ function textOf(kind: string): string | undefined {
     const place = find('.pane.on .place')
     return place?.dataset.at ?? place?.textContent
   }
-  if (kind !== 'snippet') return JSON.parse(find('#texts')?.textContent ?? '{}')[kind]
+  if (kind !== 'snippet') return unpack(JSON.parse(find('#texts')?.textContent ?? '{}')[kind] ?? [])
   const withoutValues = (line: HTMLElement) =>
     [...line.childNodes]
       .map((node) => ((node as Element).className === 'values' ? '' : node.textContent))
