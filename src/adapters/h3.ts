@@ -1,7 +1,7 @@
 import type { Whoops } from '../index.ts'
 import { assertOption } from '../platform/check.ts'
 import { orUndefined } from '../platform/host.ts'
-import { catching } from './shared/catching.ts'
+import { catching, noting } from './shared/catching.ts'
 import { type AdapterOptions, setUp, withMethods } from './shared/options.ts'
 import { keepBody } from './shared/web-body.ts'
 import { answerWeb, isResponse, webExchange } from './shared/web-exchange.ts'
@@ -21,6 +21,7 @@ interface H3Event {
 
 interface H3 {
   fetch(request: Request): Response | Promise<Response>
+  handler(event: H3Event): unknown
   config: {
     silent?: boolean
     onError?(error: H3Error, event: H3Event): unknown
@@ -40,14 +41,15 @@ export function attach(
   const { takes } = setUp('attach', whoops, options)
   assertOption("attach's second argument", app, withMethods('an H3 app', 'fetch', 'handler', 'mount'))
   const h3 = app as H3
-  const { config, fetch } = h3
+  const { config, fetch, handler } = h3
   const { onError, onResponse, silent } = config
   const { debug } = whoops
+  const thrownBy = new WeakMap<H3Event, unknown>()
 
   // h3 prints an error, unmasked, before it calls the hook.
   config.silent = true
   config.onError = (error, event) => {
-    const thrown = original(error)
+    const thrown = error.unhandled && thrownBy.has(event) ? thrownBy.get(event) : original(error)
     if (isResponse(thrown)) return thrown
     const { params, matchedRoute } = event.context
     const exchange = webExchange(event.req, [], { params, route: matchedRoute?.route })
@@ -66,6 +68,8 @@ export function attach(
       )
   }
 
+  // When h3 cannot wrap an error, as with an invalid value in its `headers`, it passes on only that fault.
+  h3.handler = (event) => noting(thrownBy, event, () => handler(event))
   h3.fetch = (request) => {
     if (debug) keepBody(request)
     return whoops.scope(() => fetch(request))

@@ -2,7 +2,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Server } from 'node:net'
 import type { Reply, Whoops } from '../index.ts'
 import { assertOption } from '../platform/check.ts'
+import { noting } from './shared/catching.ts'
 import {
+  answerNode,
   clearResponse,
   cookiesOf,
   describeNodeRequest,
@@ -16,6 +18,7 @@ export type { AdapterOptions }
 
 interface Boom extends Error {
   isBoom: true
+  isDeveloperError?: boolean
   data: unknown
   output: { statusCode: number }
 }
@@ -41,16 +44,24 @@ interface Toolkit {
   response(body?: unknown): HapiResponse
 }
 
+interface Route {
+  settings: { handler(request: HapiRequest, h: Toolkit): unknown }
+}
+
 type LogListener = (request: HapiRequest, event: { error?: Boom }, tags: Record<string, true>) => void
 
 interface Hapi {
   listener: Server
   ext(event: 'onPreResponse', method: (request: HapiRequest, h: Toolkit) => unknown): void
-  events: { on(criteria: { name: 'request'; channels: 'internal' }, listener: LogListener): void }
+  events: {
+    on(criteria: { name: 'request'; channels: string[] }, listener: LogListener): void
+    on(name: 'route', listener: (route: Route) => void): void
+  }
 }
 
 /**
- * Handles the failures of a hapi 21 server. Extensions that should see a Boom error go before it.
+ * Handles the failures of a hapi 21 server. Call it before the routes, and after any `onPreResponse`
+ * extension that should see the Boom error.
  * @example attach(whoops, server)
  */
 export function attach(
@@ -69,7 +80,7 @@ export function attach(
     const { response, raw } = request
     if (!response.isBoom || response.output.statusCode < 400) return h.continue
     judged.add(request)
-    const thrown = original(response)
+    const thrown = original(response, request)
     const described = describe(request)
     if (!takes(thrown, described)) return h.continue
     const pending = replyOrAbort(whoops, thrown, described, raw.res)
@@ -77,21 +88,42 @@ export function attach(
     return pending.then((reply) => (raw.res.headersSent ? h.abandon : toResponse(reply, raw.res, h)))
   })
 
-  // No extension runs once the client has hung up, or when sending fails. hapi logs both.
-  hapi.events.on({ name: 'request', channels: 'internal' }, (request, { error }, tags) => {
-    if (!error) return
+  // No extension runs once hapi has given a request up, or when sending fails. It logs both.
+  hapi.events.on({ name: 'request', channels: ['internal', 'error'] }, (request, { error }, tags) => {
     const isUnseen = tags.handler ? !request.active() : tags.response || tags.internal
-    if (!isUnseen || judged.has(request)) return
+    if (!error || !isUnseen || judged.has(request)) return
     judged.add(request)
-    const thrown = original(error)
+    const thrown = original(error, request)
     const described = describe(request)
     if (!takes(thrown, described)) return
-    void whoops.report(thrown, { request: described, response: describeNodeResponse(request.raw.res) })
+    const { res } = request.raw
+    // hapi also gives up on an upload whose stream was destroyed, though its client still waits.
+    if (tags.handler) void answerNode(whoops, thrown, described, res)
+    else void whoops.report(thrown, { request: described, response: describeNodeResponse(res) })
   })
+
+  hapi.events.on('route', watchHandler)
 }
 
-const original = (error: Boom): unknown =>
-  error.message === 'Cannot throw non-error object' ? error.data : error
+const thrownBy = new WeakMap<HapiRequest, unknown>()
+
+/** hapi passes on only a copy of a `TypeError` and its like, but variables are kept for the error itself. */
+function watchHandler({ settings }: Route): void {
+  const { handler } = settings
+  function watched(this: unknown, request: HapiRequest, h: Toolkit) {
+    return noting(thrownBy, request, () => handler.call(this, request, h))
+  }
+  settings.handler = Object.defineProperty(watched, 'name', { value: handler.name })
+}
+
+function original(error: Boom, request: HapiRequest): unknown {
+  const isNonError = error.message === 'Cannot throw non-error object'
+  if (!thrownBy.has(request)) return isNonError ? error.data : error
+  const thrown = thrownBy.get(request)
+  // An extension may have put another error in its place.
+  const isCopy = error.isDeveloperError && error.stack === (thrown as Error | undefined)?.stack
+  return isNonError || isCopy ? thrown : error
+}
 
 function describe({ raw, payload, params, route, info }: HapiRequest): Described {
   const matched = route.method === '_special' ? undefined : { route: route.path, params }

@@ -38,6 +38,9 @@ const withStatus: Shape = (error) => {
 
 const SHAPES = [ours, boom, h3, upstream, fastify, nest, hono, elysia, withStatus]
 
+/** As zod, Valibot and Joi list them. */
+const schemaIssues = ({ read }: Inspected) => (read('isJoi') === true ? read('details') : read('issues'))
+
 export function meaningOf(error: Inspected, ruledStatus: number | undefined): Meaning | undefined {
   let meaning: Meaning | undefined
   try {
@@ -47,6 +50,6 @@ export function meaningOf(error: Inspected, ruledStatus: number | undefined): Me
   }
   if (ruledStatus === undefined || ruledStatus === meaning?.status) return meaning
   // A schema library's error is the client's fault only once a rule says so.
-  const errors = ruledStatus < 500 ? (meaning?.errors ?? fieldErrors(error.read('issues'))) : undefined
+  const errors = ruledStatus < 500 ? (meaning?.errors ?? fieldErrors(schemaIssues(error))) : undefined
   return { ...(ruledStatus < 500 && meaning), status: ruledStatus, errors }
 }

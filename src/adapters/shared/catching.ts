@@ -13,3 +13,15 @@ export function catching<Result, Recovered>(
   }
   return isThenable(result) ? result.then(undefined, recover) : result
 }
+
+/** Keeps what a call throws, for a framework that hands its hook something else. */
+export function noting<Key extends object>(
+  thrownBy: WeakMap<Key, unknown>,
+  key: Key,
+  call: () => unknown,
+): unknown {
+  return catching(call, (thrown) => {
+    thrownBy.set(key, thrown)
+    throw thrown
+  })
+}

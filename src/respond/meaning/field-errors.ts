@@ -19,11 +19,13 @@ export function fieldErrors(issues: unknown): FieldError[] | undefined {
   return errors.length > 0 ? errors : undefined
 }
 
+const unescapePointer = (step: string) => step.replaceAll('~1', '/').replaceAll('~0', '~')
+
 function fieldName(issue: unknown): string {
   const path = field(issue, 'field') ?? field(issue, 'instancePath') ?? field(issue, 'path')
   const steps = isArray(path)
     ? path.slice(0, 20).map((step) => field(step, 'key') ?? step)
-    : asText(path)?.split('/')
+    : asText(path)?.split('/').map(unescapePointer)
   return [...(steps ?? []), field(field(issue, 'params'), 'missingProperty')]
     .filter((step) => asText(step) || typeof step === 'number')
     .join('.')
