@@ -20,7 +20,7 @@ interface H3Event {
 }
 
 interface H3 {
-  fetch(request: Request): Response | Promise<Response>
+  fetch(request: Request, ...passed: unknown[]): Response | Promise<Response>
   handler(event: H3Event): unknown
   config: {
     silent?: boolean
@@ -44,6 +44,7 @@ export function attach(
   const { config, fetch, handler } = h3
   const { onError, onResponse, silent } = config
   const { debug } = whoops
+  const passedWith = new WeakMap<Request, unknown[]>()
   const thrownBy = new WeakMap<H3Event, unknown>()
 
   // h3 prints an error, unmasked, before it calls the hook.
@@ -52,7 +53,10 @@ export function attach(
     const thrown = error.unhandled && thrownBy.has(event) ? thrownBy.get(event) : original(error)
     if (isResponse(thrown)) return thrown
     const { params, matchedRoute } = event.context
-    const exchange = webExchange(event.req, [], { params, route: matchedRoute?.route })
+    const exchange = webExchange(event.req, passedWith.get(event.req) ?? [], {
+      params,
+      route: matchedRoute?.route,
+    })
     const isRedirect = !error.unhandled && error.status < 400
     if (!isRedirect && takes(thrown, exchange.request))
       return answerWeb(whoops, thrown, exchange, prepared(event))
@@ -70,7 +74,9 @@ export function attach(
 
   // When h3 cannot wrap an error, as with an invalid value in its `headers`, it passes on only that fault.
   h3.handler = (event) => noting(thrownBy, event, () => handler(event))
-  h3.fetch = (request) => {
+  h3.fetch = (request, ...passed) => {
+    // A runtime that is given the app itself passes the peer and `waitUntil` here, and h3 drops them.
+    if (passed.length > 0) passedWith.set(request, passed)
     if (debug) keepBody(request)
     return whoops.scope(() => fetch(request))
   }

@@ -56,13 +56,15 @@ const alreadySent = () => new Response(null, { status: 500, headers: { 'x-hono-a
 
 function toResponse({ status, headers, body }: Reply, prepared?: Headers, res?: NodeResponse): Response {
   const merged = new Headers()
-  // The Response's cookies would replace those that were set on Node's response.
-  for (const cookie of cookiesOf(res?.getHeader('set-cookie'))) merged.append('set-cookie', cookie)
-  res?.removeHeader('set-cookie')
   for (const [name, value] of prepared ?? []) if (!isStaleHeader(name)) merged.append(name, value)
   for (const [name, values] of Object.entries(headers)) {
     if (name !== 'set-cookie') merged.delete(name)
     for (const value of [values].flat()) merged.append(name, value)
+  }
+  if (res?.hasHeader('set-cookie')) {
+    // The Response's cookies would replace those that were set on Node's response.
+    res.setHeader('set-cookie', cookiesOf(res.getHeader('set-cookie'), merged.getSetCookie()))
+    merged.delete('set-cookie')
   }
   return new Response(body.length > 0 ? (body as string) : null, { status, headers: merged })
 }
