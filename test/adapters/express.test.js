@@ -1,0 +1,70 @@
+import { createServer } from 'node:http'
+import express5 from 'express'
+import express4 from 'express4'
+import { errorHandler, notFound } from 'ts-whoops/express'
+import { describe, expect, test } from 'vitest'
+import { conformance } from './support/conformance.js'
+import { listen, recording, thrower } from './support/serve.js'
+
+describe.each([
+  ['Express 4', express4],
+  ['Express 5', express5],
+])('%s', (name, express) => {
+  conformance(name, {
+    lacks: ['null', 'validation', 'peer after a hang-up'],
+    serve(whoops, action, options) {
+      function route(_req, res, next) {
+        const header = (name, value) => res.setHeader(name, value)
+        const stream = (source) => new Promise((_, reject) => source.on('error', reject).pipe(res))
+        const sent = Promise.resolve(action({ res, header, stream })).then((text) => res.send(text))
+        // Express 4 does not look at what a route returns.
+        return express === express4 ? sent.catch(next) : sent
+      }
+      const orders = express.Router().all('/:id', express.json(), route)
+      const app = express().use('/orders', orders).post('/upload', route)
+      return createServer(app.use(notFound(), errorHandler(whoops, options)))
+    },
+  })
+
+  async function start(routes) {
+    const recorder = recording()
+    const app = routes(express()).use(notFound(), errorHandler(recorder.whoops))
+    return { ...recorder, ...(await listen(createServer(app))) }
+  }
+
+  test('OPTIONS is still answered for a route', async () => {
+    const { ask } = await start((app) => app.put('/a', () => {}))
+    expect(await ask('/a', { method: 'OPTIONS' })).toMatchObject({ status: 200, headers: { allow: 'PUT' } })
+  })
+
+  test('a route that answers and then calls next is no 404', async () => {
+    const { ask, reported } = await start((app) =>
+      app.get('/a', (_req, res, next) => next(void res.send('a'))),
+    )
+    expect(await ask('/a')).toMatchObject({ status: 200, body: 'a' })
+    expect(await reported()).toEqual([])
+  })
+
+  test('a bad escape in the URL is a 400', async () => {
+    const { ask } = await start((app) => app.get('/a/:b', () => {}))
+    expect((await ask('/a/%E0%A4%A')).status).toBe(400)
+  })
+
+  test.each([
+    ['/', '/', '/', undefined],
+    ['/Files/:name', '/files/caf%C3%A9/', '/Files/:name', { name: 'café' }],
+    ['/f/:name.:type', '/f/a.png', '/f/:name.:type', undefined],
+    [/^\/\d+$/, '/12', '/^\\/\\d+$/', undefined],
+  ])('the route %s is named, and no param is guessed', async (pattern, path, route, params) => {
+    const { ask, reported } = await start((app) => app.get(pattern, thrower(new Error('x'))))
+    await ask(path)
+    const [{ request }] = await reported()
+    expect([request.route, request.params]).toEqual([route, params])
+  })
+
+  test('notFound without its call says so, and does not hang', async () => {
+    const { ask, reported } = await start((app) => app.use(notFound))
+    await ask('/')
+    expect((await reported())[0].error.message).toContain('app.use(notFound())')
+  })
+})
