@@ -53,6 +53,15 @@ describe('what is shown', () => {
     expect(page.texts('code')).toContain('order.customer')
   })
 
+  test.each([
+    ['Bad input:\n  at name', 'Bad input:', 'at name'],
+    ['[\n  { "path": "name" }\n]', 'ZodError', '[ { "path": "name" } ]'],
+    [`${'x'.repeat(239)}😀 end`, 'x'.repeat(239), '😀 end'],
+  ])('a long message is a headline and the rest (%#)', async (message, headline, rest) => {
+    const page = await draw(reportOf(errorNode('ZodError', message)))
+    expect([page.text('h1'), page.text('.rest')]).toEqual([headline, rest])
+  })
+
   test('a lone error says where it arose', async () => {
     expect((await draw(withFrames(labelFrame()))).text('.where')).toBe('In label src/label.tsx:18')
   })

@@ -28,6 +28,8 @@ function split(message: string): [head: string, rest: string] {
   const text = printable(message).trim()
   let end = text.indexOf('\n')
   if (end < 0) end = text.length
+  // Some validators' messages are JSON, and a lone bracket is no headline.
+  else if (/^[[{]\s*$/.test(text.slice(0, end))) return ['', text]
   if (end > HEADLINE_LENGTH) {
     const space = text.lastIndexOf(' ', HEADLINE_LENGTH)
     end = space > HEADLINE_LENGTH / 2 ? space : HEADLINE_LENGTH

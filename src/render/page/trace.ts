@@ -89,7 +89,7 @@ function frameRow(
   pane: string,
   selected: boolean,
 ): Markup {
-  const span = repeats && repeats.frames > 1 && `this and the next ${repeats.frames - 1}: `
+  const span = repeats && repeats.frames > 1 && `${repeats.frames} frames from here, `
   const repetition = repeats && html` <small>${span}repeated ${grouped(repeats.times)} times</small>`
   const commented = !!comments?.length && html` <small>${counted(comments.length, 'comment')}</small>`
   return html`<a href=#${pane}${origin === 'app' && html` class=app`}${selected && html` aria-current=true`}>${label}${repetition}${commented}</a>`
