@@ -84,8 +84,8 @@ export const failureRows = ({ failures }: Report): Row[] =>
 
 /**
  * All that surrounds the error. The environment is left to the page and JSON: these outputs get pasted.
- * @param isBrief Puts each table of the request, the response and the runtime on one row, and keeps
- * only the last events.
+ * @param isBrief Puts each table of the request and the response on one row, keeps only the last events,
+ * and leaves out the runtime.
  */
 export function surroundings(report: Report, width: number, isBrief = false): Section[] {
   const { request, response } = report
@@ -118,7 +118,8 @@ export function surroundings(report: Report, width: number, isBrief = false): Se
       table('cookies', request.cookies),
     )
   }
-  if (response) {
+  // Every framework prepares a bare 200, which says nothing.
+  if (response && (!isBrief || response.started || response.body || (response.status ?? 200) !== 200)) {
     add(
       response.started ? 'Response, already started' : 'Prepared response',
       row('status', response.status ?? (response.started ? 'unknown' : undefined)),
@@ -134,12 +135,11 @@ export function surroundings(report: Report, width: number, isBrief = false): Se
     timeline.map((event) => eventRow(event, width)),
   )
   for (const { id, title, entries, omitted } of report.panels) {
-    if (id === 'environment') continue
+    if (id === 'environment' || (id === 'runtime' && isBrief)) continue
     const rows = entries.map(({ name, value }): Row => {
       return [name, value.type === 'string' ? value.value : preview(value, width)]
     })
-    if (id === 'runtime' && isBrief) add(title, row('', rows.map((pair) => pair.join(' ')).join(', ')))
-    else add(title, rows, entryRows([], omitted, width))
+    add(title, rows, entryRows([], omitted, width))
   }
   return sections
 }

@@ -15,6 +15,13 @@ const OTHER_REACH: [number, number] = [1, 1]
 /** A long list of members would otherwise bury the screen in code. */
 const MOST_SNIPPETS = 5
 
+interface Plan {
+  main: Frame | undefined
+  hasCode: boolean
+  /** This is the error that the reader should act on. */
+  isFocus: boolean
+}
+
 export function drawHeadline({ name, message }: ErrorNode, label: string, drawing: Drawing): void {
   const { sheet, headline } = drawing
   const [first, rest] = headline.map((bar) => [span(bar, 'failure')]) as [Span[], Span[]]
@@ -41,8 +48,8 @@ export function drawTree(top: ErrorNode, drawing: Drawing): void {
 
   const draw = (error: ErrorNode) => {
     const main = drawing.trace ? mainFrame(error) : undefined
-    const reach = main && getsCode(error, main) ? (error === focus ? FOCUS_REACH : OTHER_REACH) : undefined
-    sheet.indent(() => drawError(error, main, reach, drawing))
+    const hasCode = main !== undefined && getsCode(error, main)
+    sheet.indent(() => drawError(error, { main, hasCode, isFocus: error === focus }, drawing))
     for (const { label, error: branch, isCause } of branches(error)) {
       const drawBranch = () => {
         drawHeadline(branch, label, drawing)
@@ -60,35 +67,31 @@ export function drawTree(top: ErrorNode, drawing: Drawing): void {
   draw(top)
 }
 
-function drawError(
-  error: ErrorNode,
-  main: Frame | undefined,
-  reach: [number, number] | undefined,
-  drawing: Drawing,
-): void {
-  const { sheet, verbosity } = drawing
-  drawValues(errorRows(error, VALUE_WIDTH, verbosity !== 'basic'), drawing)
+function drawError(error: ErrorNode, { main, hasCode, isFocus }: Plan, drawing: Drawing): void {
+  const { sheet, verbosity, isBrief } = drawing
+  const width = isBrief ? Math.min(VALUE_WIDTH, Math.floor(1.4 * sheet.room)) : VALUE_WIDTH
+  drawValues(errorRows(error, width, verbosity !== 'basic'), drawing)
   if (!main) return
   if (verbosity === 'basic') {
     sheet.write(callSpans(main, drawing), AT)
     return
   }
-  if (reach && main.snippet) {
+  if (hasCode && main.snippet) {
     sheet.gap()
     sheet.write(whereSpans(main, drawing))
-    drawCode(main.snippet, main.line ?? main.snippet.start, reach, drawing)
+    drawCode(main.snippet, main.line ?? main.snippet.start, isFocus ? FOCUS_REACH : OTHER_REACH, drawing)
     sheet.gap()
   }
-  if (verbosity === 'debug') {
-    const variables = entryRows(main.variables ?? [], main.omittedVariables, VALUE_WIDTH)
-    if (variables.length > 0) {
-      sheet.gap()
-      drawValues(variables, drawing)
-      sheet.gap()
-    }
+  // On the screen only the focus has a table of variables. Other frames get a line each.
+  const hasTable = verbosity === 'debug' && (isFocus || !isBrief)
+  const variables = hasTable ? entryRows(main.variables ?? [], main.omittedVariables, width) : []
+  if (variables.length > 0) {
+    sheet.gap()
+    drawValues(variables, drawing)
+    sheet.gap()
   }
-  drawFrames(error, main, drawing)
-  if (verbosity === 'debug' && error.variablesNote && reach === FOCUS_REACH) {
+  drawFrames(error, hasTable ? main : undefined, drawing)
+  if (hasTable && error.variablesNote) {
     sheet.gap()
     sheet.paragraph(error.variablesNote, 'faint')
   }

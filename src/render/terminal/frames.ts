@@ -7,9 +7,14 @@ import { type Span, span } from './spans.ts'
 const NAMED_PACKAGES = 4
 const VARIABLE_WIDTH = 40
 
-/** The stack. On the screen, each run of library frames is one row that names the packages. */
-export function drawFrames(error: ErrorNode, main: Frame, drawing: Drawing): void {
+/**
+ * The stack. On the screen, each run of library frames is one row that names the packages.
+ * @param tabled The frame whose variables are already shown.
+ */
+export function drawFrames(error: ErrorNode, tabled: Frame | undefined, drawing: Drawing): void {
   const { sheet, isBrief } = drawing
+  // With no frame of the app's, the libraries are all there is to go on.
+  const mayFold = isBrief && error.frames.some((frame) => frame.origin === 'app')
   let run: Frame[] = []
   const endRun = () => {
     if (run.length > 1) sheet.write([span(foldedText(run), 'faint')], [span('... ', 'faint')])
@@ -17,13 +22,12 @@ export function drawFrames(error: ErrorNode, main: Frame, drawing: Drawing): voi
     run = []
   }
   for (const [index, frame] of error.frames.entries()) {
-    // With no frame of the app's, the libraries are all there is to go on.
-    const folds = isBrief && main.origin === 'app' && frame.origin !== 'app' && index > 0
+    const folds = mayFold && frame.origin !== 'app' && index > 0
     if (folds && !frame.comments?.length && !frame.repeats) {
       run.push(frame)
     } else {
       endRun()
-      drawFrame(frame, frame !== main, drawing)
+      drawFrame(frame, frame !== tabled, drawing)
     }
   }
   endRun()

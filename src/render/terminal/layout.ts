@@ -5,6 +5,9 @@ import { drawHeadline, drawTree } from './errors.ts'
 import { type Drawing, VALUE_WIDTH } from './look.ts'
 import { type Span, type Style, span } from './spans.ts'
 
+/** Those that tell which build failed, and need no label. */
+const RUNTIME_FACTS = new Set(['Runtime', 'Platform', 'App', 'Git branch'])
+
 export function drawReport(report: Report, drawing: Drawing): void {
   const { sheet, verbosity, isBrief } = drawing
   const { error, request, solutions } = report
@@ -13,6 +16,7 @@ export function drawReport(report: Report, drawing: Drawing): void {
     if (request) sheet.write([span(`${request.method} ${request.url} → ${report.status}`, 'faint')])
     for (const solution of solutions) drawSolution(solution, drawing)
   })
+  if (request && verbosity !== 'basic') sheet.gap()
   drawTree(error, drawing)
   if (verbosity === 'debug')
     for (const section of surroundings(report, VALUE_WIDTH, isBrief)) drawSection(section, drawing)
@@ -29,6 +33,12 @@ export function drawReference(report: Report, { sheet, verbosity, isBrief }: Dra
   if (verbosity === 'debug' && !isBrief) facts.push(report.category, `fingerprint ${report.fingerprint}`)
   if (verbosity !== 'basic') sheet.gap()
   sheet.write([span(facts.join(' · '), 'faint')], [span('  ')])
+  const runtime = isBrief && verbosity === 'debug' && report.panels.find(({ id }) => id === 'runtime')
+  if (!runtime) return
+  const line = runtime.entries
+    .filter(({ name }) => RUNTIME_FACTS.has(name))
+    .map(({ name, value }) => ('value' in value ? value.value : name))
+  sheet.write([span(line.join(' · '), 'faint')], [span('  ')], undefined, 1)
 }
 
 export function drawSection(
