@@ -1,5 +1,5 @@
 import { plainValue } from '../report/plain.ts'
-import { clip, printable } from '../report/text.ts'
+import { printable, wellFormed } from '../report/text.ts'
 import type { Dump, RequestInfo } from '../report/types.ts'
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/
@@ -50,7 +50,7 @@ export function curlCommand(request: RequestInfo): string {
 /** Always http or https, so that it is neither an option nor one of curl's other protocols. */
 function webUrl(url: string): string {
   const absolute = /^https?:\/\//i.test(url) ? url : `http://localhost${url.startsWith('/') ? '' : '/'}${url}`
-  return clip(absolute, absolute.length).replace(/[^!-~]+/g, encodeURIComponent)
+  return wellFormed(absolute).replace(/[^!-~]+/g, encodeURIComponent)
 }
 
 function header(name: string, value: string): string {

@@ -1,5 +1,5 @@
 // Markdown that holds any text as text. Code spans and fences come first, since no host reads into them.
-import { clip, oneLine, printable } from '../report/text.ts'
+import { oneLine, printable, wellFormed } from '../report/text.ts'
 
 function backticks(text: string, least: number): string {
   let length = least
@@ -40,6 +40,6 @@ export function prose(text: string): string {
 /** Only a web address becomes a link. */
 export function link(label: string, url: string): string {
   if (!/^https?:\/\//i.test(url)) return codeSpan(`${label}: ${url}`)
-  const target = clip(url, url.length).replace(/[^!-~]+|[<>\\`]/g, encodeURIComponent)
+  const target = wellFormed(url).replace(/[^!-~]+|[<>\\`]/g, encodeURIComponent)
   return `[${escaped(label || url)}](<${target.replace(/&(?=#?\w+;)/g, '&amp;')}>)`
 }

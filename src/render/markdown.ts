@@ -1,10 +1,12 @@
 import { clip, oneLine } from '../report/text.ts'
-import type { ErrorNode, Frame, Report, Snippet, Solution } from '../report/types.ts'
+import type { ErrorNode, Frame, Report, Solution } from '../report/types.ts'
 import { mainFrame } from '../report/walk.ts'
 import type { RenderContext, Rendered } from './context.ts'
 import { codeSpan, escaped, fenced, link, prose } from './markdown-syntax.ts'
 import {
   branches,
+  type Code,
+  codeOf,
   commentTexts,
   entryRows,
   errorRows,
@@ -41,10 +43,10 @@ export function markdownReport(report: Report, depth: Depth = { verbosity: 'debu
   const blocks = [...heading('#', error), facts.join(' · '), ...report.solutions.flatMap(solutionBlocks)]
 
   const addError = (node: ErrorNode, within: string) => {
-    blocks.push(...errorBlocks(node, root, depth))
-    for (const { label, error: branch, isCause } of branches(node)) {
-      blocks.push(...heading(`## ${within}${label}`, branch))
-      addError(branch, isCause ? within : `${within}${label} › `)
+    blocks.push(...errorBlocks(node, root, depth), ...treeNotes(node).map(codeSpan))
+    for (const branch of branches(node)) {
+      blocks.push(...heading(`## ${within}${branch.label}`, branch.error))
+      addError(branch.error, branch.isCause ? within : `${within}${branch.label} › `)
     }
   }
   addError(error, '')
@@ -76,9 +78,9 @@ function errorBlocks(error: ErrorNode, root: string | undefined, { verbosity, tr
   const main = trace ? mainFrame(error) : undefined
   const withCode = verbosity === 'debug'
   if (main) {
-    const snippet = withCode ? main.snippet : undefined
-    blocks.push(whereText(main, root, snippet))
-    if (snippet?.lines.length) blocks.push(fenced(codeText(snippet, main.line), language(main.file)))
+    const code = withCode ? codeOf(main) : undefined
+    blocks.push(whereText(main, root, code))
+    if (code) blocks.push(fenced(codeText(code), code.isCompiled ? 'js' : language(main.file)))
     const variables = withCode ? entryRows(main.variables ?? [], main.omittedVariables, VALUE_WIDTH) : []
     if (variables.length > 0) blocks.push('Variables:', fenced(rowsText(variables, ' = ')))
     if (withCode && error.variablesNote) blocks.push(prose(error.variablesNote))
@@ -90,22 +92,23 @@ function errorBlocks(error: ErrorNode, root: string | undefined, { verbosity, tr
     if (error.omittedFrames) lines.push(`... ${counted(error.omittedFrames, 'more frame')}`)
     blocks.push('Stack:', fenced(lines.join('\n')))
   }
-  for (const note of treeNotes(error)) blocks.push(codeSpan(note))
   return blocks
 }
 
-function whereText(frame: Frame, root: string | undefined, snippet: Snippet | undefined): string {
+function whereText(frame: Frame, root: string | undefined, code: Code | undefined): string {
   let text = `At ${codeSpan(place(frame, root) || '<anonymous>')}`
   if (frame.function) text += ` in ${codeSpan(frame.function)}`
   if (frame.compiled?.file) text += `, compiled to ${codeSpan(place(frame.compiled, root))}`
+  if (code?.isCompiled) text += ' (shown)'
+  const snippet = code?.snippet
   const mark = snippet?.mark
   const failing = mark?.to && snippet?.lines[mark.line - snippet.start]?.slice(mark.from, mark.to)
   return failing ? `${text}, failing at ${codeSpan(failing)}` : text
 }
 
-function codeText(snippet: Snippet, line = snippet.start): string {
-  const failing = snippet.mark?.line ?? line
-  const { first, last } = nearLines(snippet, failing, LINES_BEFORE, LINES_AFTER)
+function codeText(code: Code): string {
+  const { snippet, line: failing } = code
+  const { first, last } = nearLines(code, LINES_BEFORE, LINES_AFTER)
   const digits = String(snippet.start + last).length
   const lines: string[] = []
   for (let index = first; index <= last; index++) {

@@ -34,6 +34,28 @@ export function treeNotes({ circular, omittedErrors }: ErrorNode): string[] {
   return omittedErrors ? [...notes, `... ${counted(omittedErrors, 'more error')}`] : notes
 }
 
+/** An error's members, then its notes, then its cause: after the cause, a note would seem to be the cause's. */
+export function branchesAndNotes(error: ErrorNode): (Branch | string)[] {
+  const all: (Branch | string)[] = branches(error)
+  all.splice(error.errors?.length ?? 0, 0, ...treeNotes(error))
+  return all
+}
+
+export interface Code {
+  snippet: Snippet
+  /** The number of the failing line. */
+  line: number
+  isCompiled: boolean
+}
+
+/** A frame's source, or else the code that really ran, as when a map comes without its sources. */
+export function codeOf(frame: Frame): Code | undefined {
+  const owner = frame.snippet?.lines.length ? frame : frame.compiled
+  const snippet = owner?.snippet
+  if (!snippet?.lines.length) return undefined
+  return { snippet, line: snippet.mark?.line ?? owner?.line ?? snippet.start, isCompiled: owner !== frame }
+}
+
 export function entryRows(entries: Entry[], omitted: number | undefined, width: number): Row[] {
   const rows = entries.map(({ name, value }): Row => [name, preview(value, width)])
   if (omitted) rows.push(['…', `${omitted} more`])
@@ -54,11 +76,11 @@ export const packageText = ({ name, version }: NonNullable<Frame['package']>): s
 
 /** The indexes of the snippet's lines that lie within reach of the failing one, without blank edges. */
 export function nearLines(
-  { start, lines }: Snippet,
-  line: number,
+  { snippet, line }: Code,
   before: number,
   after: number,
 ): { first: number; last: number } {
+  const { start, lines } = snippet
   const failing = Math.min(Math.max(line - start, 0), lines.length - 1)
   let first = Math.max(0, failing - before)
   let last = Math.min(lines.length - 1, failing + after)

@@ -1,7 +1,7 @@
 // The conventional wording of a stack, for logs and for every text output.
 import { oneLine, printable } from '../report/text.ts'
 import type { ErrorNode, Frame, Position } from '../report/types.ts'
-import { shortPath } from '../report/walk.ts'
+import { allErrors, shortPath } from '../report/walk.ts'
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
 
@@ -29,4 +29,11 @@ export function stackOf({ name, message, frames, omittedFrames }: ErrorNode, roo
     if (frame.repeats) stack += `\n    ... ${repeatsText(frame.repeats)}`
   }
   return omittedFrames ? `${stack}\n    ... ${counted(omittedFrames, 'more frame')}` : stack
+}
+
+/** A whole tree of errors, for when there is no time or no way to load the screen. */
+export function plainText(error: ErrorNode, root?: string): string {
+  return allErrors(error)
+    .map((node) => stackOf(node, root))
+    .join('\nFrom: ')
 }

@@ -2,7 +2,7 @@ import { once } from '../platform/memo.ts'
 import { oneLine } from '../report/text.ts'
 import type { ErrorNode, Report } from '../report/types.ts'
 import type { RenderContext, Rendered } from './context.ts'
-import { branches, treeNotes } from './outline.ts'
+import { branchesAndNotes } from './outline.ts'
 import { stackOf } from './stack-lines.ts'
 
 // The page needs `stackText` alone, and should not pay for the layout.
@@ -16,11 +16,15 @@ export async function renderText(report: Report, context: RenderContext): Promis
 export function stackText({ error, root }: Report): string {
   const tree = (node: ErrorNode): string => {
     let text = stackOf(node, root)
-    for (const { label, error: branch, isCause } of branches(node)) {
-      const part = `\n${label}: ${tree(branch)}`
-      text += isCause ? part : part.replaceAll('\n', '\n  ')
+    for (const branch of branchesAndNotes(node)) {
+      if (typeof branch === 'string') {
+        text += `\n  ${oneLine(branch)}`
+        continue
+      }
+      const part = `\n${branch.label}: ${tree(branch.error)}`
+      text += branch.isCause ? part : part.replaceAll('\n', '\n  ')
     }
-    return [text, ...treeNotes(node).map(oneLine)].join('\n')
+    return text
   }
   return `${tree(error)}\n`
 }

@@ -6,7 +6,8 @@ export interface Output {
   isTerminal: boolean
   /** The terminal's width now, where it is known. */
   columns(): number | undefined
-  write(text: string): void
+  /** Dropped and counted when too much is waiting, unless it is essential. */
+  write(text: string, isEssential?: boolean): void
   /** Resolves once all that was written has left the process. */
   flush(): Promise<void> | undefined
 }
@@ -51,8 +52,8 @@ function streamOutput(stream: NodeJS.WriteStream): Output {
   return {
     isTerminal: stream.isTTY === true || isWorkerAtTerminal(),
     columns: () => stream.columns,
-    write(text) {
-      if (unfinished > 0 && stream.writableLength > MOST_WAITING) {
+    write(text, isEssential) {
+      if (!isEssential && unfinished > 0 && stream.writableLength > MOST_WAITING) {
         dropped++
         return
       }

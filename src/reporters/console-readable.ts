@@ -24,7 +24,8 @@ export async function readable(report: Report, about: About, host: Host): Promis
   const color = wantsColor(output.isTerminal)
   const columns = output.isTerminal ? output.columns() || Number(envVar('COLUMNS')) || 80 : Infinity
 
-  const isGrave = about.level === 'error' || about.level === 'fatal'
+  const isCrash = about.origin === 'uncaughtException' || about.origin === 'unhandledRejection'
+  const isGrave = isCrash || about.level === 'error' || about.level === 'fatal'
   if (!isGrave && (about.origin === 'warning' || report.status < 500)) {
     const lines =
       about.origin === 'warning'
@@ -41,7 +42,7 @@ export async function readable(report: Report, about: About, host: Host): Promis
 }
 
 /** In Node's own order: `FORCE_COLOR` has the last word. */
-function wantsColor(isTerminal: boolean): boolean {
+export function wantsColor(isTerminal: boolean): boolean {
   const forced = envVar('FORCE_COLOR')
   if (forced !== undefined) return ['', '1', '2', '3', 'true'].includes(forced)
   return isTerminal && !envVar('NO_COLOR') && !envVar('NODE_DISABLE_COLORS') && envVar('TERM') !== 'dumb'

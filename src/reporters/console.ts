@@ -1,9 +1,8 @@
 import { once } from '../platform/memo.ts'
 import type { RenderOptions, Verbosity } from '../render/context.ts'
-import { stackOf } from '../render/stack-lines.ts'
+import { plainText } from '../render/stack-lines.ts'
 import { clip } from '../report/text.ts'
 import type { Report } from '../report/types.ts'
-import { allErrors } from '../report/walk.ts'
 import { beforeExit, notFoundFilter, standardError } from './console-output.ts'
 import { logRecord } from './record.ts'
 import { type About, type Reporter, readOnly } from './reporter.ts'
@@ -12,7 +11,7 @@ import { type About, type Reporter, readOnly } from './reporter.ts'
 export interface ConsoleHost {
   debug: boolean
   /** Undefined when nothing says whether this is development or production. */
-  mode?: boolean
+  mode: boolean | undefined
   /** As the option or `VERBOSITY_LEVEL` set it. */
   verbosity: Verbosity | undefined
   render(report: Report, format: string, options?: RenderOptions): Promise<string>
@@ -25,12 +24,17 @@ export function createConsoleReporter(host: ConsoleHost): Reporter {
   const notFound = notFoundFilter()
 
   async function draw(report: Report, about: About): Promise<void> {
-    // `await whoops.report(error); process.exit(1)` leaves no time for the screen.
-    const writePlainly = () => standardError().write(plainLines(report))
+    const text = await (await loadReadable()).readable(report, about, host)
+    standardError().write(text, about.level === 'fatal')
+  }
+
+  /** `await whoops.report(error); process.exit(1)` leaves no time for the screen. */
+  async function drawOrWritePlainly(report: Report, about: About): Promise<void> {
+    const writePlainly = () => standardError().write(`${plainText(report.error, report.root)}\n`)
     const forget = beforeExit(writePlainly)
     if (!forget) return
     try {
-      standardError().write(await (await loadReadable()).readable(report, about, host))
+      await draw(report, about)
     } catch (error) {
       writePlainly()
       throw error
@@ -41,13 +45,16 @@ export function createConsoleReporter(host: ConsoleHost): Reporter {
 
   function reportToConsole(report: Report, about: About): Promise<void> | undefined {
     const { origin, level } = about
-    const isRoutine = report.status === 404 && (level === 'info' || level === 'debug')
+    const isFromHook = origin !== 'handle' && origin !== 'report'
+    const isRoutine = report.status === 404 && (level === 'info' || level === 'debug') && !isFromHook
     if (isRoutine && !notFound.admits()) return undefined
     const output = standardError()
-    // With no mode set, this stands in for what Node itself would have printed, which is readable.
-    const replacesNode = host.mode === undefined && origin !== 'handle' && origin !== 'report'
-    if (host.debug || output.isTerminal || replacesNode) return draw(report, about)
-    output.write(jsonLine(report, about))
+    // With no mode set, a hook stands in for what Node itself would have printed, which is readable.
+    if (host.debug || output.isTerminal || (isFromHook && host.mode === undefined)) {
+      // The pipeline keeps its own plain copy of what comes from the hooks.
+      return isFromHook ? draw(report, about) : drawOrWritePlainly(report, about)
+    }
+    output.write(jsonLine(report, about), level === 'fatal')
     return undefined
   }
 
@@ -66,10 +73,4 @@ function jsonLine(report: Report, { level, origin }: About): string {
   const message = clip(report.error.message || report.error.name, 300)
   const line = JSON.stringify({ time: report.time, level, message, origin, ...logRecord(report) })
   return `${line.replace(UNSAFE, unicodeEscape)}\n`
-}
-
-function plainLines({ error, root }: Report): string {
-  return `${allErrors(error)
-    .map((node) => stackOf(node, root))
-    .join('\nFrom: ')}\n`
 }

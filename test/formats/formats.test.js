@@ -76,6 +76,13 @@ describe.each(['text', 'ansi', 'markdown'])('%s', (format) => {
     expect(body).not.toContain('/home/shop')
   })
 
+  test('a frame with no source shows the code that ran, with its line pointed out', async () => {
+    const compiled = { file: '/shop/a.js', line: 2, snippet: { start: 1, lines: ['one()', 'two()'] } }
+    const frames = [{ file: '/shop/a.ts', line: 9, origin: 'app', compiled }]
+    const body = await render(bareReport(errorNode('E', 'm', { frames })), format, { color: false })
+    expect(body).toMatch(/a\.js:2`? \(shown\).*[>›] 2 [|│] two\(\)/s)
+  })
+
   test('no field lets a control character through', async () => {
     const check = async (report) =>
       void expect(await render(report, format, { color: false })).not.toMatch(CONTROL)

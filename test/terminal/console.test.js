@@ -21,7 +21,7 @@ const records = (text) => text.match(/^\{.*/gm).map((line) => JSON.parse(line))
 const PRODUCTION = { NODE_ENV: 'production' }
 const DEVELOPMENT = { NODE_ENV: 'development' }
 const FAIL = `whoops.register()
-function fail(local) { throw Object.assign(new Error('boom'), { hint: 'Try again' }) } // in the source
+function fail(local) { throw new Error('boom') } // in the source
 `
 const REPORTS = `${FAIL}try { fail('a' + 'value') } catch (error) { await whoops.report(error) }`
 const CRASHES = `${FAIL}fail('a' + 'value')`
@@ -67,9 +67,12 @@ describe('who gets what', () => {
   })
 
   test("the screen fits the terminal's width, and a 4xx is one line", async () => {
-    const cwd = app(`await whoops.report(new Error('word '.repeat(30)))
+    const cwd = app(
+      `await whoops.report(new Error('word '.repeat(30)))
       await whoops.flush()
-      await whoops.handle(new HttpError(403, 'Not\\nyours'), { request: { url: '/orders/7' } })`)
+      await whoops.handle(new HttpError(403, 'Not\\nyours'), { request: { url: '/orders/7' } })`,
+      '{ debug: false }',
+    )
     const lines = (await atTerminal(cwd, { NO_COLOR: '1' }, 50)).trimEnd().split('\n')
     expect(Math.max(...lines.map((line) => line.length))).toBe(50)
     expect(lines.at(-1)).toMatch(/^403 GET \/orders\/7 · HttpError: Not\\nyours · \w+…$/)
@@ -199,10 +202,10 @@ describe('the output is whole', () => {
     'or at least plain, when the app exits straight after `%sreport()`',
     async (wait) => {
       const text = await piped(
-        app(`${wait}whoops.report(new Error('boom', { cause: 'deep' }))\nprocess.exit(1)`),
+        app(`whoops.register()\n${wait}whoops.report(new Error('boom', { cause: 'deep' }))\nprocess.exit(1)`),
         DEVELOPMENT,
       )
-      expect(text).toMatch(/^Error: boom\n {4}at .*app\.js:3.*deep\n$/s)
+      expect(text).toMatch(/^Error: boom\n {4}at .*app\.js:4.*deep\n$/s)
     },
   )
 })
@@ -238,5 +241,16 @@ describe('standard error in trouble', () => {
     const text = (await child.stderr.setEncoding('utf8').toArray()).join('')
     const dropped = Number(/dropped (\d+) reports/.exec(text)[1])
     expect(records(text).length + dropped).toBe(400)
+  })
+
+  test('stalled: a crash is never among the dropped', async () => {
+    const { child, said } = start(`whoops.register()
+      for (let n = 0; n < 100; n++) await whoops.report(new Error('x '.repeat(20_000)))
+      whoops.on('error', () => setImmediate(console.log, 'reported'))
+      throw new Error('last words')`)
+    await said
+    const text = (await child.stderr.setEncoding('utf8').toArray()).join('')
+    expect(records(text).length).toBeLessThan(100)
+    expect(records(text).at(-1)).toMatchObject({ level: 'fatal', message: 'last words' })
   })
 })

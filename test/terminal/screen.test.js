@@ -101,6 +101,15 @@ describe('hyperlinks', () => {
     expect(await linked({ columns: Infinity })).toBeUndefined()
     expect(await linked({ color: false })).toBeUndefined()
   })
+
+  test('follow the editor and pathMap options, and hold no control character', async () => {
+    vi.stubEnv('FORCE_HYPERLINK', '1')
+    expect(await linked({}, { editor: 'vscode', pathMap: { '/shop': '/host' } })).toBe(
+      'vscode://file/host/a%20b.js:1:1',
+    )
+    expect(await linked({}, { editor: (file) => `edit:${file}\x07` })).toBe('edit:/shop/a%20b.js%07')
+    expect(await linked({}, { editor: false })).toBeUndefined()
+  })
 })
 
 describe('the terminal option', () => {

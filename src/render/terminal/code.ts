@@ -1,6 +1,5 @@
-import type { Snippet } from '../../report/types.ts'
 import { highlight, type Token, type TokenKind } from '../highlight.ts'
-import { nearLines } from '../outline.ts'
+import { type Code, nearLines } from '../outline.ts'
 import type { Drawing } from './look.ts'
 import { between, type Span, type Style, span, truncate, widthOf } from './spans.ts'
 
@@ -23,13 +22,12 @@ export const tokenSpans = (tokens: Token[]): Span[] =>
 
 /** The lines round the failing one, with the failing expression underlined. */
 export function drawCode(
-  snippet: Snippet,
-  line: number,
+  code: Code,
   [before, after]: [number, number],
   { sheet, bar, pointer }: Drawing,
 ): void {
-  const failing = snippet.mark?.line ?? line
-  const { first, last } = nearLines(snippet, failing, before, after)
+  const { snippet, line: failing } = code
+  const { first, last } = nearLines(code, before, after)
   const rows = highlight(snippet).slice(first, last + 1)
   const lines = rows.map(tokenSpans)
   const digits = String(snippet.start + last).length

@@ -2,7 +2,15 @@ import { printable } from '../../report/text.ts'
 import type { ErrorNode, Frame } from '../../report/types.ts'
 import { focusError, mainFrame } from '../../report/walk.ts'
 import { highlight } from '../highlight.ts'
-import { branches, entryRows, errorRows, type Row, treeNotes } from '../outline.ts'
+import {
+  type Branch,
+  branchesAndNotes,
+  type Code,
+  codeOf,
+  entryRows,
+  errorRows,
+  type Row,
+} from '../outline.ts'
 import { place } from '../stack-lines.ts'
 import { drawCode, tokenSpans } from './code.ts'
 import { AT, callSpans, drawFrames, whereSpans } from './frames.ts'
@@ -17,7 +25,7 @@ const MOST_SNIPPETS = 5
 
 interface Plan {
   main: Frame | undefined
-  hasCode: boolean
+  code: Code | undefined
   /** This is the error that the reader should act on. */
   isFocus: boolean
 }
@@ -39,7 +47,7 @@ export function drawTree(top: ErrorNode, drawing: Drawing): void {
   // The focus has first claim on its lines, though its turn comes later.
   const shown = new Set([focusFrame && place(focusFrame)])
   const getsCode = (error: ErrorNode, frame: Frame) => {
-    if (verbosity !== 'debug' || !frame.snippet?.lines.length) return false
+    if (verbosity !== 'debug' || !codeOf(frame)) return false
     if (error === focus) return true
     if (shown.has(place(frame)) || (isBrief && shown.size >= MOST_SNIPPETS)) return false
     shown.add(place(frame))
@@ -48,38 +56,37 @@ export function drawTree(top: ErrorNode, drawing: Drawing): void {
 
   const draw = (error: ErrorNode) => {
     const main = drawing.trace ? mainFrame(error) : undefined
-    const hasCode = main !== undefined && getsCode(error, main)
-    sheet.indent(() => drawError(error, { main, hasCode, isFocus: error === focus }, drawing))
-    for (const { label, error: branch, isCause } of branches(error)) {
-      const drawBranch = () => {
-        drawHeadline(branch, label, drawing)
-        draw(branch)
-      }
+    const code = main && getsCode(error, main) ? codeOf(main) : undefined
+    sheet.indent(() => drawError(error, { main, code, isFocus: error === focus }, drawing))
+    for (const branch of branchesAndNotes(error)) {
       if (verbosity !== 'basic') sheet.gap()
-      if (isCause) drawBranch()
-      else sheet.nest(span(`  ${bar} `, 'faint'), drawBranch)
+      if (typeof branch === 'string') sheet.write([span(branch, 'warning')], [span('  ')])
+      else if (branch.isCause) drawBranch(branch)
+      else sheet.nest(span(`  ${bar} `, 'faint'), () => drawBranch(branch))
     }
-    for (const note of treeNotes(error)) {
-      if (verbosity !== 'basic') sheet.gap()
-      sheet.write([span(note, 'warning')], [span('  ')])
-    }
+  }
+  const drawBranch = ({ error, label }: Branch) => {
+    drawHeadline(error, label, drawing)
+    draw(error)
   }
   draw(top)
 }
 
-function drawError(error: ErrorNode, { main, hasCode, isFocus }: Plan, drawing: Drawing): void {
+function drawError(error: ErrorNode, { main, code, isFocus }: Plan, drawing: Drawing): void {
   const { sheet, verbosity, isBrief } = drawing
   const width = isBrief ? Math.min(VALUE_WIDTH, Math.floor(1.4 * sheet.room)) : VALUE_WIDTH
-  drawValues(errorRows(error, width, verbosity !== 'basic'), drawing)
+  const properties = errorRows(error, width, verbosity !== 'basic')
+  drawValues(properties, drawing)
   if (!main) return
   if (verbosity === 'basic') {
     sheet.write(callSpans(main, drawing), AT)
     return
   }
-  if (hasCode && main.snippet) {
+  if (properties.length > 0) sheet.gap()
+  if (code) {
     sheet.gap()
-    sheet.write(whereSpans(main, drawing))
-    drawCode(main.snippet, main.line ?? main.snippet.start, isFocus ? FOCUS_REACH : OTHER_REACH, drawing)
+    sheet.write(whereSpans(main, code.isCompiled, drawing))
+    drawCode(code, isFocus ? FOCUS_REACH : OTHER_REACH, drawing)
     sheet.gap()
   }
   // On the screen only the focus has a table of variables. Other frames get a line each.

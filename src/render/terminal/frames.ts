@@ -69,9 +69,10 @@ function drawFrame(frame: Frame, withVariables: boolean, drawing: Drawing): void
 }
 
 /** The heading of a snippet. */
-export function whereSpans(frame: Frame, drawing: Drawing): Span[] {
+export function whereSpans(frame: Frame, showsCompiled: boolean, drawing: Drawing): Span[] {
   const spans = [placeSpan(frame, drawing)]
   if (frame.function) spans.push(span(' in ', 'faint'), span(frame.function))
   if (frame.compiled?.file) spans.push(span(`, compiled to ${place(frame.compiled, drawing.root)}`, 'faint'))
+  if (showsCompiled) spans.push(span(' (shown)', 'faint'))
   return spans
 }
