@@ -41,6 +41,8 @@ function slipCost(wrongWords: string[], rightWords: string[]): number | undefine
 }
 
 function wordCost(wrong: string, right: string): number | undefined {
+  // Letters among digits make an id, and two ids that look alike are still two things.
+  if (/\d[a-z]+\d/.test(wrong)) return undefined
   const edits = distance(wrong, right)
   const longest = Math.max(wrong.length, right.length)
   // Short words that differ by a letter are mostly other words: `date` and `data`, `port` and `post`.

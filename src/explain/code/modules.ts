@@ -71,7 +71,10 @@ function loadedAt(code: Code, first: number, path: string[], last: number) {
 }
 
 export function exportsOf(code: Code): Exports {
-  const found: Exports = { names: [], types: [], isCommonJs: false, isComplete: true }
+  const usesRequire = code.where((at) => code.is(at, 'require', 'module') && code.isVariable(at)).length > 0
+  const usesImport =
+    code.where((at) => code.is(at, 'import', 'export') && code.at(at).parent === -1).length > 0
+  const found: Exports = { names: [], types: [], isCommonJs: usesRequire && !usesImport, isComplete: true }
   const listed = (opener: number, nameAt: (item: number) => number) => {
     for (const item of code.items(opener)) {
       if (code.is(item, '...', '[')) found.isComplete = false

@@ -100,7 +100,18 @@ async function missingMethod(site: Site, owner: Expression, name: string): Promi
   const isCollection = names.includes('forEach') || names.includes('charAt')
   const synonym = isCollection ? SYNONYMS.get(name)?.find((other) => names.includes(other)) : undefined
   if (synonym) return advice(title, `Use ${quote(synonym)}.`)
-  if (held && type && homes.length > 0 && held.type !== 'function') {
+  // An object with behaviour of its own may lack a `find` or a `search` without being the wrong type.
+  const isData =
+    !isBranch(held) ||
+    held.type !== 'object' ||
+    (!held.className && held.entries.every(({ value }) => value.type !== 'function'))
+  if (
+    held &&
+    type &&
+    homes.length > 0 &&
+    held.type !== 'function' &&
+    (isData || /^(?:map|forEach|reduce)$/.test(name))
+  ) {
     const way = homes[0] === 'arrays' ? wayToItems(owner, held) : ''
     return advice(`${holder} is ${type}`, `${quote(name)} is a method of ${homes.join(' and ')}.${way}`)
   }

@@ -12,6 +12,15 @@ import { membersAround } from '../values/shapes.ts'
 const BROWSER_ONLY = /^(?:window|document|localStorage|sessionStorage|alert|XMLHttpRequest)$/
 /** Node's modules whose names are seldom those of an app's own variables. */
 const USUAL_MODULES = /^(?:fs|path|os|http|https|util|zlib|assert|dns|net|tls|readline|querystring)$/
+/** Names that are used for one thing. */
+const SAME_THING = [
+  ['e', 'err', 'error'],
+  ['req', 'request'],
+  ['res', 'response'],
+  ['c', 'ctx', 'context'],
+  ['cb', 'callback'],
+  ['opts', 'options'],
+]
 const LITERALS = ['true', 'false', 'null', 'undefined', 'this']
 
 export const diagnose: Diagnose = async (clue) => {
@@ -48,13 +57,20 @@ function undeclaredFix({ code, index, clue, file }: Site, name: string): string 
   if (endedBlock)
     return `The one declared on line ${code.at(endedBlock.index).line} ends with its block. Declare it with \`let\` before that block.`
 
+  const visible = visibleAt(code, index)
+  const others = SAME_THING.find((names) => names.includes(name))
+  const [twin, ...rivals] = visible.filter(
+    (binding) => binding.kind === 'parameter' && others?.includes(binding.name),
+  )
+  if (twin && rivals.length === 0)
+    return `The parameter on line ${code.at(twin.index).line} is called ${quote(twin.name)}.`
   const near =
     nearest(
       name,
-      visibleAt(code, index).map((binding) => binding.name),
+      visible.map((binding) => binding.name),
     ) ??
     nearest(name, [...LITERALS, 'require', ...Object.getOwnPropertyNames(globalThis)].filter(isLike(name)))
-  if (near) return `${quote(near)} is. Check the spelling.`
+  if (near) return `There is ${quote(near)}. Check the spelling.`
   if (declaredPackages(clue, file).includes(name))
     return `The project has a package of that name. Import it in this file.`
   const isAssigned = code.is(index + 1, '=') || (code.is(index + 1, 'of', 'in') && code.is(index - 2, 'for'))

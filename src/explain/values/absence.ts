@@ -1,26 +1,23 @@
 // Why an expression is undefined or null, followed back through the variables that it came from.
+import { envVar } from '../../platform/host.ts'
 import type { Solution } from '../../report/types.ts'
-import { shortPath } from '../../report/walk.ts'
 import { advice, quote, quoteAll } from '../clue.ts'
-import { bindingOf, bodyAfter, declarationOf, definitionOf, isReassigned } from '../code/bindings.ts'
+import { declarationOf, definitionOf, isReassigned } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
-import { callAt, type Site, siteOf } from '../code/site.ts'
-import type { Code } from '../code/tokens.ts'
+import type { Site } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
-import { isUnset, unsetVariable } from './environment.ts'
+import { isUnset, readTooEarly, settingBehind, unsetVariable } from './environment.ts'
+import { callReason, isDeferred, parameterReason, thisReason } from './functions.ts'
 import { badImport } from './imported.ts'
-import { heldBy, isBranch, isNullish, namesIn, ownNames, settingName, typeName } from './lookup.ts'
+import { heldBy, isBranch, isNullish, namesIn, ownNames, typeName } from './lookup.ts'
 import { missingAwait } from './promises.ts'
 import { missingBody } from './request-body.ts'
-import { namesOf, writtenValue } from './shapes.ts'
+import { namesOf } from './shapes.ts'
 
 /** A whole solution where the mistake lies elsewhere, or else a sentence about the expression. */
 type Reason = Solution | string | undefined
 
 const MOST_STEPS = 4
-const FINDERS = /^(?:find|findLast|findOne|findFirst|findUnique|findById|findByPk|match|exec)$/
-const LOST_THIS =
-  'The function was called without its object, as happens to a method passed as a callback. Pass an arrow function that calls it, or use `bind`.'
 
 /** Says that `expression` is `state`, and why if that is known. Otherwise says `effect`, if there is one. */
 export async function explainAbsence(
@@ -39,16 +36,16 @@ async function reasonFor(site: Site, expression: Expression, state: string, step
   const { kind, owner } = expression
   if (kind === 'await' && owner) return owner.kind === 'call' ? callReason(site, owner, state) : undefined
   if (kind === 'call') return callReason(site, expression, state)
-  const imported = state === 'undefined' && expression.text !== 'this' && (await badImport(site, expression))
-  if (imported) return imported
+  if (expression.text === 'this') return thisReason(site.code, expression.first)
+  if (state === 'undefined') {
+    const setting = await settingBehind(site, expression)
+    if (setting && isUnset(setting)) return unsetVariable(site.clue, setting)
+    if (setting) return envVar(setting) === undefined ? undefined : readTooEarly(setting)
+    const imported = await badImport(site, expression)
+    if (imported) return imported
+  }
   if (kind === 'variable') return variableReason(site, expression, state, steps)
   if (kind !== 'member' || !owner || state !== 'undefined') return undefined
-
-  const setting = settingName(site, expression)
-  if (setting) return isUnset(setting) ? unsetVariable(site.clue, setting) : undefined
-  const written = writtenValue(site.code, expression)
-  const copied = written && settingName(site, written)
-  if (copied && isUnset(copied)) return unsetVariable(site.clue, copied)
   return (
     missingBody(site, expression) ??
     (await missingAwait(site, owner)) ??
@@ -63,7 +60,14 @@ async function variableReason(
   steps: number,
 ): Promise<Reason> {
   const { code } = site
-  if (variable.name === 'this') return LOST_THIS
+  const binding = declarationOf(code, variable)
+  if (
+    binding?.value &&
+    binding.kind !== 'import' &&
+    binding.index > variable.first &&
+    !isDeferred(code, variable.first, binding.from)
+  )
+    return `It is used before line ${code.at(binding.index).line} gives it a value.`
   const source = definitionOf(code, variable)
   if (source && source.kind !== 'other' && !/^(?:null|undefined)$/.test(source.text) && steps > 0) {
     const reason = await reasonFor(site, source, state, steps - 1)
@@ -71,7 +75,6 @@ async function variableReason(
     const origin = `It comes from ${quote(source.text)} on line ${code.at(source.first).line}.`
     return reason ? `${origin} ${typeof reason === 'string' ? reason : reason.description}` : origin
   }
-  const binding = declarationOf(code, variable)
   if (!binding || isReassigned(code, binding)) return undefined
   if (binding.kind === 'parameter' && binding.path.length === 0)
     return parameterReason(site, binding.from, binding.index)
@@ -79,55 +82,6 @@ async function variableReason(
     binding.value === undefined && binding.path.length === 0 && !code.is(binding.index + 1, 'of', 'in')
   return binding.kind === 'let' && isBare
     ? `It is declared on line ${code.at(binding.index).line} with no value.`
-    : undefined
-}
-
-async function parameterReason(site: Site, opener: number, parameter: number): Promise<Reason> {
-  const { code, clue, frame } = site
-  const name = functionName(code, opener)
-  const caller = await siteOf(clue, clue.node.frames[clue.node.frames.indexOf(frame) + 1])
-  const call = caller && callAt(caller)
-  // The next frame is this function's caller only if the failure is in the function itself.
-  if (!caller || !call || !caller.code.is(call - 1, name) || frame.function?.split('.').at(-1) !== name)
-    return undefined
-  const place = quote(`${shortPath(caller.file, clue.report.root)}:${caller.frame.line}`)
-  const given = caller.code.items(call)
-  if (given.some((item) => caller.code.is(item, '...'))) return undefined
-  const position = code.items(opener).indexOf(parameter)
-  if (position < 0) return undefined
-  return position < given.length
-    ? `It is argument ${position + 1} of the call to ${quote(name)} at ${place}.`
-    : `The call to ${quote(name)} at ${place} leaves this argument out.`
-}
-
-function functionName(code: Code, opener: number): string {
-  const before = code.is(opener - 1, 'async') ? opener - 2 : opener - 1
-  return code.at(code.is(before, '=') ? before - 1 : before).text
-}
-
-function callReason(site: Site, { owner: callee }: Expression, state: string): Reason {
-  const { code } = site
-  if (!callee?.name) return undefined
-  const { owner, name } = callee
-  if (owner) {
-    if (FINDERS.test(name)) return 'Nothing matched. Handle that case before using the result.'
-    if (name === 'forEach') return '`forEach` never returns anything. Use `map` to get a new array.'
-    const held = heldBy(site, owner)
-    if (name === 'get' && held?.type === 'map') return `${quote(owner.text)} has no value for that key.`
-    const isEmpty = isBranch(held) && held.type === 'array' && held.entries.length === 0 && !held.omitted
-    return isEmpty && /^(?:at|pop|shift)$/.test(name) ? `${quote(owner.text)} is empty.` : undefined
-  }
-  const binding = bindingOf(code, name, callee.first)
-  const start =
-    binding?.kind === 'function' ? binding.index + 1 : binding?.kind === 'const' ? binding.value : undefined
-  if (start === undefined || state !== 'undefined') return undefined
-  const opener = code.is(start, 'async') ? start + 1 : start
-  const body = code.is(opener, '(') ? bodyAfter(code, opener) : undefined
-  const block = body && code.is(body, '=>') ? body + 1 : body
-  if (!block || !code.is(block, '{')) return undefined
-  const returns = code.where((at) => code.is(at, 'return'), block, code.after(block) - 1)
-  return returns.length === 0
-    ? `${quote(name)}, on line ${code.at(start).line}, has no \`return\`.`
     : undefined
 }
 

@@ -19,6 +19,12 @@ export function missingExport(specifier: string, name: string, source: Code): So
 
 function exportFix(name: string, { names, types, isCommonJs, isComplete }: Exports, source: Code) {
   if (types.includes(name)) return 'It is only a type. Import it with `import type`.'
+  const [slip] = source.where(
+    (at) =>
+      source.is(at - 2, 'module') && source.isProperty(at) && !!nearest(source.at(at).text, ['exports']),
+  )
+  if (slip)
+    return `Line ${source.at(slip).line} has ${quote(`module.${source.at(slip).text}`)} in place of \`module.exports\`.`
   const near = nearest(name, names)
   if (near) return `It exports ${quote(near)}. Check the spelling.`
   const declared = bindingOf(source, name, 0)
@@ -32,7 +38,7 @@ function exportFix(name: string, { names, types, isCommonJs, isComplete }: Expor
     return `That is the whole of its \`module.exports\`. Take it without braces.`
   if (!isComplete) return undefined
   if (declared && declared.kind !== 'import')
-    return `It declares ${quote(name)} on line ${source.at(declared.index).line}. ${isCommonJs ? 'Add it to `module.exports`' : 'Put `export` in front'}.`
+    return `It declares ${quote(name)} on line ${source.at(declared.index).line}. ${isCommonJs ? 'Add it to `module.exports`' : names.length > 0 ? 'Put `export` in front' : 'Export it'}.`
   if (names.length === 0) return undefined
   if (name === 'default') return `It exports ${quoteAll(names)}. Import by name, in braces.`
   return names.join() === 'default'

@@ -2,7 +2,7 @@
 import { keptMembers, namesOn } from '../../report/members.ts'
 import type { Dump, DumpBranch } from '../../report/types.ts'
 import { quote } from '../clue.ts'
-import { definitionOf } from '../code/bindings.ts'
+
 import type { Expression } from '../code/expressions.ts'
 import type { Site } from '../code/site.ts'
 
@@ -76,12 +76,6 @@ export function wayToItems({ text }: Expression, held: Dump): string {
   const lists = held.entries.filter(({ value }) => value.type === 'array')
   if (lists.length === 1 && lists[0]) return ` ${quote(`${text}.${lists[0].name}`)} is an array.`
   return held.className ? '' : ` To go through its properties, use ${quote(`Object.entries(${text})`)}.`
-}
-
-/** The name of the environment variable that an expression reads. */
-export function settingName(site: Site, { kind, owner, name }: Expression): string | undefined {
-  if (kind !== 'member' || !owner) return undefined
-  return (definitionOf(site.code, owner) ?? owner).text === 'process.env' ? name : undefined
 }
 
 function propertyOf(holder: Dump | undefined, key: string | undefined): Dump | undefined {

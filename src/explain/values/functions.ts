@@ -1,0 +1,88 @@
+// Why a parameter, a call's result or `this` has no value.
+import { shortPath } from '../../report/walk.ts'
+import { quote } from '../clue.ts'
+import { bindingOf, bodyAfter } from '../code/bindings.ts'
+import type { Expression } from '../code/expressions.ts'
+import { callAt, type Site, siteOf } from '../code/site.ts'
+import type { Code } from '../code/tokens.ts'
+import { heldBy, isBranch } from './lookup.ts'
+import { membersAround } from './shapes.ts'
+
+const FINDERS = /^(?:find|findLast|findOne|findFirst|findUnique|findById|findByPk)$/
+
+export function thisReason(code: Code, index: number): string {
+  const hasOwn =
+    bodiesAround(code, index, 0).some((body) => code.is(body, '{')) || membersAround(code, index).length > 0
+  return hasOwn
+    ? 'The function was called without its object, as happens to a method passed as a callback. Pass an arrow function that calls it, or use `bind`.'
+    : 'An arrow function has no `this` of its own, and the top level of a module has none. Write it as a method: `name() { … }`.'
+}
+
+/** Whether a token is inside a function that starts after `from`, and so may run later. */
+export const isDeferred = (code: Code, index: number, from: number): boolean =>
+  bodiesAround(code, index, from + 1).length > 0
+
+function bodiesAround(code: Code, index: number, from: number): number[] {
+  const starts = code.where((at) => code.is(at, '(', '=>'), from, index)
+  return starts
+    .flatMap((at) => (code.is(at, '=>') ? at : code.is(at - 1, 'catch') ? [] : (bodyAfter(code, at) ?? [])))
+    .filter((body) => body < index && index <= (code.is(body, '{') ? code.after(body) : code.endOf(body + 1)))
+}
+
+export async function parameterReason(
+  site: Site,
+  opener: number,
+  parameter: number,
+): Promise<string | undefined> {
+  const { code, clue, frame } = site
+  if (code.is(opener - 2, 'reduce') && parameter === opener + 1 && lacksReturn(code, opener))
+    return 'The function given to `reduce` must return it, and has no `return`.'
+  const name = functionName(code, opener)
+  const caller = await siteOf(clue, clue.node.frames[clue.node.frames.indexOf(frame) + 1])
+  const call = caller && callAt(caller)
+  // The next frame is this function's caller only if the failure is in the function itself.
+  if (!caller || !call || !caller.code.is(call - 1, name) || frame.function?.split('.').at(-1) !== name)
+    return undefined
+  const place = quote(`${shortPath(caller.file, clue.report.root)}:${caller.frame.line}`)
+  const given = caller.code.items(call)
+  if (given.some((item) => caller.code.is(item, '...'))) return undefined
+  const position = code.items(opener).indexOf(parameter)
+  if (position < 0) return undefined
+  return position < given.length
+    ? `It is argument ${position + 1} of the call to ${quote(name)} at ${place}.`
+    : `The call to ${quote(name)} at ${place} leaves this argument out.`
+}
+
+function functionName(code: Code, opener: number): string {
+  const before = code.is(opener - 1, 'async') ? opener - 2 : opener - 1
+  return code.at(code.is(before, '=') ? before - 1 : before).text
+}
+
+export function callReason(site: Site, { owner: callee }: Expression, state: string): string | undefined {
+  const { code } = site
+  if (!callee?.name) return undefined
+  const { owner, name } = callee
+  if (owner) {
+    if (FINDERS.test(name) || (state === 'null' && /^(?:match|exec)$/.test(name)))
+      return 'Nothing matched. Handle that case before using the result.'
+    if (name === 'forEach') return '`forEach` never returns anything. Use `map` to get a new array.'
+    const held = heldBy(site, owner)
+    if (name === 'get' && held?.type === 'map') return `${quote(owner.text)} has no value for that key.`
+    const isEmpty = isBranch(held) && held.type === 'array' && held.entries.length === 0 && !held.omitted
+    return isEmpty && /^(?:at|pop|shift)$/.test(name) ? `${quote(owner.text)} is empty.` : undefined
+  }
+  const binding = bindingOf(code, name, callee.first)
+  const start =
+    binding?.kind === 'function' ? binding.index + 1 : binding?.kind === 'const' ? binding.value : undefined
+  if (start === undefined || state !== 'undefined') return undefined
+  return lacksReturn(code, code.is(start, 'async') ? start + 1 : start)
+    ? `${quote(name)}, on line ${code.at(start).line}, has no \`return\`.`
+    : undefined
+}
+
+function lacksReturn(code: Code, opener: number): boolean {
+  const body = code.is(opener, '(') ? bodyAfter(code, opener) : undefined
+  const block = body && code.is(body, '=>') ? body + 1 : body
+  if (!block || !code.is(block, '{')) return false
+  return code.where((at) => code.is(at, 'return'), block, code.after(block) - 1).length === 0
+}
