@@ -23,9 +23,10 @@ export class BackOff {
     return performance.now() < this.#restsUntil + REST_MS
   }
 
-  spend(cost: number): void {
+  /** Time that the work itself took earns nothing, or a slow machine would never rest. */
+  spend(cost: number, tookMs: number): void {
     const now = performance.now()
-    const earned = ((now - this.#countedAt) / 1000) * this.#perSecond
+    const earned = (Math.max(0, now - this.#countedAt - tookMs) / 1000) * this.#perSecond
     this.#countedAt = now
     this.#left = Math.max(0, Math.min(this.#burst, this.#left + earned) - cost)
     if (this.#left === 0) this.#restsUntil = now + REST_MS

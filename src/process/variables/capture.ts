@@ -4,12 +4,13 @@ import { isObject } from '../../report/reflect.ts'
 import type { ErrorNode } from '../../report/types.ts'
 import { allErrors, focusError } from '../../report/walk.ts'
 import type { SourceReader, Sources } from '../../source/sources.ts'
+import { sizeOf } from '../dump-size.ts'
 import { asWritten, type Pair, pairFrames, pairRethrow } from './match.ts'
 import { NOTES } from './notes.ts'
 import { type AppCall, readFrames, type Seen } from './scopes.ts'
 import type { RunningScript } from './script.ts'
 import { type Pause, refund, unwatch, watch, whyUnseen } from './throws.ts'
-import { type DumpTools, sizeOf } from './values.ts'
+import type { DumpTools } from './values.ts'
 
 interface Throw {
   /** The app's frames, innermost first. Missing when they could not be read. */
@@ -64,7 +65,7 @@ export class Capture {
       try {
         const pairs = await this.#pair(error, tree, reader)
         for (const [frame, seen] of pairs) {
-          const variables = await asWritten(seen, reader)
+          const variables = await asWritten(seen, node.message, reader)
           if (!seen.variables || sizeOf(variables) > room) continue
           room -= sizeOf(variables)
           frame.variables = variables
@@ -150,6 +151,7 @@ function whyMissing(node: ErrorNode, history: History | undefined, pairs: Pair[]
   if (unseen) return unseen
   if (missing.every((frame) => frame.async)) return NOTES.awaiting
   if (!history) return NOTES.neverThrown
+  if (node.name === 'SyntaxError' && missing.length === 1 && missing[0] === node.frames[0]) return undefined
   if (history.throws.some(({ isRepeated }) => isRepeated)) return NOTES.reused
   return history.throws.every(({ stack }) => stack) ? NOTES.elsewhere : NOTES.unreadable
 }

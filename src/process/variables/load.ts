@@ -3,6 +3,8 @@ import { once } from '../../platform/memo.ts'
 import type { Inspected } from '../../report/error-tree.ts'
 import type { Limits } from '../../report/limits.ts'
 import { keepMembers } from '../../report/members.ts'
+import { isArray } from '../../report/reflect.ts'
+import type { Frame } from '../../report/types.ts'
 import type { SourceReader, Sources } from '../../source/sources.ts'
 import type { Capture } from './capture.ts'
 
@@ -14,6 +16,13 @@ const requireChunk = once(() =>
     () => builtin('node:module')?.createRequire(import.meta.url)('./ts-whoops-variables.js') as Chunk,
   ),
 )
+
+/** An error's own `frames`, and the place of a syntax error, name code that may never have run. */
+function ranInApp({ node, read }: Inspected): boolean {
+  const [top] = node.frames
+  const isPlace = (frame: Frame) => frame === top && node.name === 'SyntaxError' && !frame.function
+  return !isArray(read('frames')) && node.frames.some((frame) => frame.origin === 'app' && !isPlace(frame))
+}
 
 /** Variable capture for one `Whoops` instance in debug mode. */
 export class Variables {
@@ -48,7 +57,7 @@ export class Variables {
 
   /** In place, on located frames: sets `variables`, or else the error's `variablesNote`. Never rejects. */
   async attach(errors: Inspected[], reader: SourceReader): Promise<void> {
-    const inApp = errors.filter(({ node }) => node.frames.some((frame) => frame.origin === 'app'))
+    const inApp = errors.filter(ranInApp)
     if (this.#capture && this.#isWanted) return this.#capture.attach(errors, inApp, reader)
     for (const { node } of inApp) node.variablesNote = this.#whyNone()
   }

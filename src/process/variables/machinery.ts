@@ -21,6 +21,10 @@ const isKoa = (value: object) => has(value, 'app', 'req', 'res') && ('ctx' in va
 const isFastify = (value: object) => has(value, 'raw', 'log')
 const isHapi = (value: object) => has(value, '_core', 'raw')
 
+/** Koa's request and response point at each other, and Fastify's reply at its request. */
+const isLinkBack = (value: object, key: string) =>
+  (key === 'request' || key === 'response') && !has(value, 'state')
+
 /** A stand-in that holds the telling parts of a framework's object, or nothing for any other object. */
 export function tellingParts(value: object, classes: string[]): Record<string, unknown> | undefined {
   const isMessage = classes.some((name) => MESSAGES.includes(name))
@@ -29,7 +33,7 @@ export function tellingParts(value: object, classes: string[]): Record<string, u
   const derived = derivedParts(value, classes)
   const parts = {}
   for (const key of new Set([...FIRST, ...Object.keys(value)])) {
-    if (key.startsWith('_') || INTERNAL.has(key)) continue
+    if (key.startsWith('_') || INTERNAL.has(key) || isLinkBack(value, key)) continue
     const descriptor = Object.getOwnPropertyDescriptor(value, key)
     if (key === 'statusCode' && descriptor?.value === null) continue
     if (descriptor) Object.defineProperty(parts, key, { ...descriptor, enumerable: true })
@@ -41,7 +45,7 @@ export function tellingParts(value: object, classes: string[]): Record<string, u
 /** What frameworks offer through getters, worked out without them, since an app can replace a getter. */
 function derivedParts(value: object, classes: string[]): Record<string, unknown> {
   if (classes.includes('ServerResponse')) return { statusCode: dataField(value, 'statusCode') }
-  const isKoaRequest = isKoa(value) && (has(value, 'state') || has(value, 'response'))
+  const isKoaRequest = isKoa(value) && has(value, 'state')
   const request = isKoaRequest ? own(value, 'req') : isFastify(value) ? own(value, 'raw') : value
   const url = own(request, 'url')
   if (typeof url !== 'string' || !Array.isArray(own(request, 'rawHeaders'))) return {}

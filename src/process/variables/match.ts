@@ -1,4 +1,5 @@
 // A stack is from where an error was made, and variables are from where it was thrown. This pairs the two.
+import { hostProcess } from '../../platform/host.ts'
 import type { Entry, Frame, Position } from '../../report/types.ts'
 import type { SourceReader } from '../../source/sources.ts'
 import type { Seen } from './scopes.ts'
@@ -9,6 +10,8 @@ export type Pair = [frame: Frame, seen: Seen]
 /** How many app frames may lie between making and throwing: factories, constructors, assertions. */
 const MOST_SKIPPED = 12
 const MOST_CALLS = 200
+/** Before V8 12, a variable in its dead zone reads as undefined. */
+const HIDES_DEAD_ZONE = Number.parseInt(hostProcess?.versions.v8 ?? '', 10) < 12
 
 const siteOf = ({ script, offset }: Seen) => Site.at(script, offset)
 
@@ -76,11 +79,14 @@ export async function pairRethrow(frames: Frame[], [seen]: Seen[], reader: Sourc
 }
 
 /** The variables under their original names, without those that did not exist yet. */
-export async function asWritten(seen: Seen, reader: SourceReader): Promise<Entry[]> {
+export async function asWritten(seen: Seen, message: string, reader: SourceReader): Promise<Entry[]> {
   const site = siteOf(seen)
+  const isUnset = (name: string) =>
+    message === `Cannot access '${name}' before initialization` ||
+    site.isPending(name, Site.at(seen.script, seen.outermost))
   const entries = new Map<string, Entry>()
   for (const { name, value } of seen.variables ?? []) {
-    if (value.type === 'undefined' && (await site.isPending(name))) continue
+    if (HIDES_DEAD_ZONE && value.type === 'undefined' && (await isUnset(name))) continue
     const original = await site.originalName(name, reader)
     // Two variables with one name are an outer one and the one that hides it, which the compiler renamed.
     if (original !== name || !entries.has(name)) entries.set(original, { name: original, value })

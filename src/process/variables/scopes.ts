@@ -1,10 +1,12 @@
 // Reads the variables of the app's frames while the thread is paused at a throw.
+// Nothing is ever evaluated on a frame: V8 writes its variables back afterwards, ending their dead zones.
 import type { Debugger } from 'node:inspector'
 import { classNames, dataField, isObject, isProxy } from '../../report/reflect.ts'
 import type { Entry } from '../../report/types.ts'
+import { sizeOf } from '../dump-size.ts'
 import type { Connection } from './connection.ts'
 import type { RunningScript } from './script.ts'
-import { type DumpTools, dumpVariables, sizeOf } from './values.ts'
+import { type DumpTools, dumpVariables } from './values.ts'
 
 export interface AppCall {
   callFrame: Debugger.CallFrame
@@ -15,6 +17,8 @@ export interface AppCall {
 export interface Seen {
   script: RunningScript
   offset: number
+  /** The position of the outermost call in the same script, which may be its top level. */
+  outermost: number
   /** Missing once the limits are reached. */
   variables?: Entry[]
   omitted?: number
@@ -23,11 +27,10 @@ export interface Seen {
 const MOST_FRAMES_READ = 30
 /** How many characters before and after its position count as near, in a long function. */
 const NEAR = 1000
+const NEAR_AT_TOP_LEVEL = 300
 const NAME = /(?<![\p{ID_Continue}$#]|[^.]\.)[\p{ID_Start}$_][\p{ID_Continue}$]*/gu
 /** What compilers and the engine add. */
 const ADDED = /^(?:\.|__(?!dirname|filename)[a-z]\w+$)/
-/** Before V8 12, a variable in its dead zone reads as undefined. */
-export const HIDES_DEAD_ZONE = Number.parseInt(globalThis.process?.versions?.v8 ?? '', 10) < 12
 
 const isRead = ({ type }: Debugger.Scope) => type !== 'global' && type !== 'with'
 
@@ -43,10 +46,13 @@ export function readFrames(connection: Connection, calls: AppCall[], tools: Dump
   // Half of the report's nodes, since its other errors need some too.
   let nodes = Math.ceil(tools.limits.nodes / 2)
   return calls.map((call, index) => {
-    const seen = { script: call.script, offset: call.script.offsetOf(call.callFrame.location) }
+    const { script } = call
+    const offsetOf = ({ callFrame }: AppCall) => script.offsetOf(callFrame.location)
+    const outermost = offsetOf(calls.findLast((other) => other.script === script) ?? call)
+    const seen = { script, offset: offsetOf(call), outermost }
     const [self, ...scopes] = values.splice(0, handles[index]?.length ?? 0)
     if (index >= MOST_FRAMES_READ || nodes <= 0) return seen
-    const all = variablesOf(connection, call, seen.offset, self, scopes as object[])
+    const all = variablesOf(call, seen.offset, self, scopes as object[])
     const share = index === calls.length - 1 ? nodes : Math.ceil(nodes * (index === 0 ? 0.6 : 0.4))
     const variables = dumpVariables(all.slice(0, Math.min(tools.limits.entries, nodes)), share, tools)
     nodes -= sizeOf(variables)
@@ -56,7 +62,6 @@ export function readFrames(connection: Connection, calls: AppCall[], tools: Dump
 
 /** The function's own variables, and of those around it the ones that its code names. */
 function variablesOf(
-  connection: Connection,
   { callFrame, script }: AppCall,
   offset: number,
   self: unknown,
@@ -66,11 +71,12 @@ function variablesOf(
   const local = scopes.find(({ type }) => type === 'local')
   const start = local?.startLocation ? script.offsetOf(local.startLocation) : 0
   const end = local?.endLocation ? script.offsetOf(local.endLocation) : script.text.length
-  const named = new Set(
-    script.text.slice(Math.max(start, offset - NEAR), Math.min(end, offset + NEAR)).match(NAME),
-  )
   // The top level of a CommonJS file is a function too, but its variables are the module's.
   const isTopLevel = start === 0 && end >= script.text.length
+  const near = isTopLevel ? NEAR_AT_TOP_LEVEL : NEAR
+  const named = new Set(
+    script.text.slice(Math.max(start, offset - near), Math.min(end, offset + near)).match(NAME),
+  )
   const ownScopes = isTopLevel
     ? scopes.findIndex(({ type }) => type !== 'block' && type !== 'catch')
     : scopes.indexOf(local as Debugger.Scope) + 1
@@ -85,8 +91,7 @@ function variablesOf(
       if (taken.has(name) || !Object.hasOwn(scope, name) || ADDED.test(name)) continue
       taken.add(name)
       const held = heldBy(scope, name)
-      const isDoubtful = HIDES_DEAD_ZONE && !isOwn && held?.value === undefined
-      if (held && !(isDoubtful && isUnreadable(connection, callFrame, name))) found.push([name, held.value])
+      if (held) found.push([name, held.value])
     }
     if (isOwn) own.unshift(...found)
     else outer.push(...found)
@@ -104,16 +109,6 @@ function heldBy(scope: object, name: string): { value: unknown } | undefined {
   } catch {
     return undefined
   }
-}
-
-function isUnreadable(connection: Connection, { callFrameId }: Debugger.CallFrame, name: string): boolean {
-  const answer = connection.post<Debugger.EvaluateOnCallFrameReturnType>('Debugger.evaluateOnCallFrame', {
-    callFrameId,
-    expression: name,
-    objectGroup: 'backtrace',
-    throwOnSideEffect: true,
-  })
-  return answer?.exceptionDetails?.exception?.className === 'ReferenceError'
 }
 
 /** Callbacks get a `this` as well, such as a timer or a server, which says nothing unless they use it. */

@@ -2,7 +2,6 @@ import { once } from '../../platform/memo.ts'
 import type { Position } from '../../report/types.ts'
 import type { SourceReader } from '../../source/sources.ts'
 import type { Outline, Span } from './outline.ts'
-import { HIDES_DEAD_ZONE } from './scopes.ts'
 import { lineStarts, type RunningScript } from './script.ts'
 
 type Place = Required<Position>
@@ -69,9 +68,12 @@ export class Site {
     return true
   }
 
-  /** Whether a variable that reads as undefined here is really in its dead zone. */
-  async isPending(name: string): Promise<boolean> {
-    return HIDES_DEAD_ZONE && (await this.#outline())?.bindings.get(name)?.isPending === true
+  /** Whether this function, or the one at `caller`, has yet to initialise a variable that is in scope here. */
+  async isPending(name: string, caller: Site): Promise<boolean> {
+    const [here, there] = (await Promise.all([this.#outline(), caller.#outline()])).map((outline) =>
+      outline?.bindings.get(name),
+    )
+    return here !== undefined && (here.isPending || (there?.offset === here.offset && there.isPending))
   }
 
   /** The name that the author gave to a variable. */

@@ -17,6 +17,8 @@ export type Watcher = (pause: Pause) => void
 
 const CHECK_EVERY_MS = 200
 const ORDINARY_DEPTH = 25
+/** Most of a pause passes inside the engine, where it cannot be timed. */
+const WHOLE_PAUSE_RATIO = 4
 const LIBRARIES = ['^node:', '[\\\\/]node_modules[\\\\/]']
 
 const watchers = new Set<Watcher>()
@@ -86,6 +88,7 @@ function disconnect(): void {
 
 function onPause({ reason, data, callFrames }: Debugger.PausedEventDataType): void {
   if (!connection || (reason !== 'exception' && reason !== 'promiseRejection')) return
+  const began = performance.now()
   const thrown = data as Runtime.RemoteObject | undefined
   const cost = Math.max(1, callFrames.length / ORDINARY_DEPTH)
   const pause = thrown?.objectId ? { connection, thrown, callFrames, cost } : undefined
@@ -95,7 +98,7 @@ function onPause({ reason, data, callFrames }: Debugger.PausedEventDataType): vo
     const url = connection.scripts.get(callFrames[0]?.location.scriptId ?? '')?.url
     const isInLibrary = !url || url.includes('node_modules')
     const allowance = isInLibrary && !applied.skipsLibraries ? libraryThrows : allThrows
-    allowance.spend(pause?.cost ?? cost)
+    allowance.spend(pause?.cost ?? cost, (performance.now() - began) * WHOLE_PAUSE_RATIO)
     applyRests()
   }
 }

@@ -4,6 +4,7 @@ import type { Limits } from '../../report/limits.ts'
 import type { keepMembers } from '../../report/members.ts'
 import { classNames, isObject, isProxy } from '../../report/reflect.ts'
 import type { Dump, Entry } from '../../report/types.ts'
+import { CHARACTERS_A_NODE, sizeOf } from '../dump-size.ts'
 import { tellingParts } from './machinery.ts'
 
 export interface DumpTools {
@@ -11,18 +12,8 @@ export interface DumpTools {
   keepMembers: typeof keepMembers
 }
 
-/** Text is paid for in nodes too, so that one budget bounds both. */
-const CHARACTERS_A_NODE = 100
 /** Ever smaller views of a value that does not fit. */
 const NARROWER = [{}, { items: 5 }, { items: 3, depth: 3 }, { items: 3, depth: 2 }, { depth: 1 }]
-
-export function sizeOf(entries: Entry[]): number {
-  let size = 0
-  for (const { value } of entries)
-    size +=
-      1 + ('entries' in value ? sizeOf(value.entries) : Math.floor(value.value.length / CHARACTERS_A_NODE))
-  return size
-}
 
 class VariableDumper extends Dumper {
   count = 0
