@@ -1,42 +1,108 @@
-import type { ResponseInput } from '../../report/request.ts'
-import type { Entry, TimelineEvent } from '../../report/types.ts'
+import { aFunction, aName, aString, assertOption } from '../../platform/check.ts'
+import { say } from '../../platform/host.ts'
+import { once } from '../../platform/memo.ts'
+import type { Limits } from '../../report/limits.ts'
+import { field, isObject } from '../../report/reflect.ts'
+import { clip } from '../../report/text.ts'
+import { trackRequests } from './incoming.ts'
+import { trackCalls } from './outgoing.ts'
+import { dataOf, trackConsole, trackWarnings } from './output.ts'
+import { type Recorded, recordOf, Scope } from './scope.ts'
+import { Scopes } from './scopes.ts'
 
-/** What a request or a job has recorded so far: bounded, not masked yet. */
-export interface Recorded {
-  events: TimelineEvent[]
-  omittedEvents: number
-  tags: Record<string, string>
-  context: Entry[]
-  response?: ResponseInput
-}
+const KEY_LENGTH = 200
 
 /** Keeps each request's and each job's own tags, context and events. */
 export class Timeline {
-  readonly enabled: boolean
-  readonly limits: object
+  readonly #isOn: boolean
+  readonly #limits: Limits
+  readonly #scopes: () => Scopes | undefined
+  readonly #said = new Set<string>()
+  #undo: (() => void)[] = []
 
-  constructor(enabled: boolean, limits: object) {
-    this.enabled = enabled
-    this.limits = limits
+  constructor(isOn: boolean, limits: Limits) {
+    this.#isOn = isOn
+    this.#limits = limits
+    this.#scopes = once(() => (isOn ? Scopes.ifSupported() : undefined))
   }
 
   /** Starts the process-wide tracking that `register()` asks for. */
-  start(): void {}
-
-  stop(): void {}
-
-  scope<T>(job: () => T): T {
-    return job()
+  start(): void {
+    const scopes = this.#scopes()
+    if (!scopes) return
+    this.#undo = [trackRequests, trackCalls, trackConsole, trackWarnings].flatMap((track) =>
+      track(scopes, this.#limits),
+    )
   }
 
-  tag(_key: string, _value: string | number | boolean): void {}
+  stop(): void {
+    for (const undo of this.#undo.splice(0)) undo()
+    this.#scopes()?.rest()
+  }
 
-  context(_key: string, _value: unknown): void {}
+  scope<T>(job: () => T): T {
+    assertOption("scope's argument", job, aFunction)
+    const scopes = this.#scopes()
+    return scopes ? scopes.runJob(new Scope(this.#limits, scopes.current?.request), job) : job()
+  }
 
-  breadcrumb(_message: string, _data?: unknown): void {}
+  tag(key: string, value: string | number | boolean | undefined): void {
+    assertOption("a tag's key", key, aName)
+    const scope = this.#current()
+    if (!scope) return
+    scope.tags ??= new Map()
+    // A value is data that may differ in production, so a wrong one must not fail the request.
+    if (isObject(value))
+      this.#sayOnce('a tag must be a string, a number or a boolean. Use context() for objects.')
+    else if (value === undefined || value === null) scope.tags.delete(key)
+    else this.#put(scope.tags, key, clip(String(value), this.#limits.string))
+  }
 
-  /** The record of the current scope, or of the one that `thrown` left. */
-  recorded(_thrown: unknown): Recorded | undefined {
-    return undefined
+  context(key: string, value: unknown): void {
+    assertOption('a context key', key, aName)
+    const scope = this.#current()
+    if (!scope) return
+    scope.context ??= new Map()
+    this.#put(scope.context, key, scope.dumper().dump(value))
+  }
+
+  breadcrumb(message: string, data?: unknown): void {
+    assertOption("a breadcrumb's message", message, aString)
+    const scope = this.#current()
+    scope?.add({
+      type: 'breadcrumb',
+      message,
+      ...(data !== undefined && { data: dataOf([data], scope.dumper()) }),
+    })
+  }
+
+  /** The record of the current scope, of the request, or of the scope that `thrown` left. */
+  recorded(thrown: unknown, request?: unknown): Recorded | undefined {
+    const scopes = this.#scopes()?.of(thrown, field(request, 'headers'))
+    return scopes && recordOf(scopes)
+  }
+
+  #current(): Scope | undefined {
+    const scope = this.#scopes()?.current
+    if (!scope && !this.#said.has('no scope'))
+      this.#sayOnce(`tag(), context() and breadcrumb() record nothing ${this.#whyNoScope()}`, 'no scope')
+    return scope
+  }
+
+  #whyNoScope(): string {
+    if (!this.#isOn) return 'while the timeline is off. Turn it on with new Whoops({ timeline: true }).'
+    if (!this.#scopes()) return 'on a runtime with no AsyncLocalStorage.'
+    return 'outside a request or a job. Call whoops.register() at the start, or run the work in whoops.scope().'
+  }
+
+  #put<Value>(map: Map<string, Value>, key: string, value: Value): void {
+    const name = clip(key, KEY_LENGTH)
+    if (map.size < this.#limits.entries || map.has(name)) map.set(name, value)
+    else this.#sayOnce(`tags and context keep their first ${this.#limits.entries} keys (limits.entries).`)
+  }
+
+  #sayOnce(message: string, topic = message): void {
+    if (!this.#said.has(topic)) say(message)
+    this.#said.add(topic)
   }
 }
