@@ -14,7 +14,9 @@ export async function addDetail(failure: Failure): Promise<void> {
 
   await services.variables?.attach(errors, reader)
   draft.solutions =
-    (await guard.async('diagnosis', () => explain({ report: draft, errors, sources: reader }))) ?? []
+    (await guard.async('diagnosis', () =>
+      explain({ report: draft, errors, sources: reader, fail: guard.fail }),
+    )) ?? []
   await reader.addSnippets(errors.map((error) => error.node))
   for (const { node, read } of errors) {
     const stack = read('stack')
