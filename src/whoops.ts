@@ -147,7 +147,7 @@ export class Whoops {
   }
 
   /** Labels the current request or job. */
-  tag(key: string, value: string | number | boolean): this {
+  tag(key: string, value: string | number | boolean | undefined): this {
     this.#pipeline.services.timeline.tag(key, value)
     return this
   }

@@ -92,7 +92,7 @@ export class Failure {
     const [top] = this.errors
     const meaning = meaningOf(top, firstMatch('statuses', options.statuses, this.guard, top.thrown))
     this.meaning = meaning ?? { status: 500 }
-    const recorded = services.timeline.recorded(thrown)
+    const recorded = services.timeline.recorded(thrown, request)
     this.draft = {
       version: 1,
       id,
