@@ -5,8 +5,9 @@ import type { WhoopsOptions } from '../options.ts'
 import type { RenderOptions } from '../render/context.ts'
 import { inertJson } from '../render/json.ts'
 import { textField } from '../report/reflect.ts'
-import { oneLine } from '../report/text.ts'
+import { oneLine, printable } from '../report/text.ts'
 import type { Panel, Report } from '../report/types.ts'
+import { wantsColor } from '../reporters/console-readable.ts'
 import { Whoops } from '../whoops.ts'
 import { launchBrowser } from './snapshot-browser.ts'
 import type { Group } from './snapshot-groups.ts'
@@ -70,10 +71,11 @@ async function runShow(invocation: Invocation): Promise<number> {
   const { count, first, last } = group
 
   if (format === 'json') await print(inertJson({ ...report, count, first, last }))
-  else if (format === 'html') await print(await draw(group, withOccurrences(report, group), format))
+  else if (format === 'html')
+    await print(printable(await draw(group, withOccurrences(report, group), format)))
   else {
     const { isTTY, columns } = process.stdout
-    const color = format === 'ansi' || (!!isTTY && process.stdout.hasColors())
+    const color = format === 'ansi' || wantsColor(!!isTTY)
     const body = await draw(group, report, format === 'terminal' ? 'ansi' : format, { color, columns })
     await print(`${body.trimEnd()}\n\n${oneLine(history(group))}`)
   }
