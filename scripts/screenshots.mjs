@@ -1,4 +1,4 @@
-// Draws the images of the page in docs/images/ from the running demo.
+// Draws the images in docs/images/: the page from the running demo, and then the terminal screen.
 import { join } from 'node:path'
 import { buildPackage, install, installChromium, ROOT } from './setup.mjs'
 
@@ -28,3 +28,5 @@ try {
 } finally {
   shop.stop()
 }
+
+await import('./terminal-screenshot.mjs')
