@@ -9,7 +9,7 @@ import {
   type FastifyReply,
   type FastifyRequest,
 } from './shared/fastify-exchange.ts'
-import { rememberPeers } from './shared/node-exchange.ts'
+import { abort, rememberPeers } from './shared/node-exchange.ts'
 import { type AdapterOptions, type Setup, setUp, withMethods } from './shared/options.ts'
 
 export type { AdapterOptions }
@@ -84,7 +84,7 @@ function handler({ whoops, takes }: Setup, declined: ErrorHandler): ErrorHandler
   }
 }
 
-/** A stream that fails after its first bytes reaches no error handler: Fastify only cuts the connection. */
+/** A stream that fails after its first bytes reaches no error handler, and on HTTP/2 would look whole. */
 function streamWatcher({ whoops, takes }: Setup): OnSend {
   return (request, reply, payload, done) => {
     const stream = payload as Readable | null | undefined
@@ -94,6 +94,7 @@ function streamWatcher({ whoops, takes }: Setup): OnSend {
         const described = describeFastifyRequest(request, reply)
         if (!reply.raw.headersSent || isHangUp || !takes(error, described)) return
         void whoops.report(error, { request: described, response: describeFastifyReply(reply) })
+        abort(reply.raw)
       })
     }
     done()

@@ -1,4 +1,6 @@
 import { createServer } from 'node:http'
+import { connect } from 'node:net'
+import { pipeline, Writable } from 'node:stream'
 import express5 from 'express'
 import express4 from 'express4'
 import { errorHandler, notFound } from 'ts-whoops/express'
@@ -60,6 +62,20 @@ describe.each([
     await ask(path)
     const [{ request }] = await reported()
     expect([request.route, request.params]).toEqual([route, params])
+  })
+
+  test('a broken upload that waits behind another request still has its peer', async () => {
+    const disk = new Writable({ write: (_chunk, _encoding, done) => done(new Error('disk full')) })
+    const { port, reported } = await start((app) =>
+      app.get('/', () => {}).post('/', (req, _res, next) => pipeline(req, disk, next)),
+    )
+    const head = 'HTTP/1.1\r\nHost: localhost\r\n'
+    connect(port, '127.0.0.1')
+      .on('error', () => {})
+      .write(`GET / ${head}\r\nPOST / ${head}Content-Length: 9\r\n\r\nabc`)
+    await expect
+      .poll(reported, { timeout: 20_000 })
+      .toMatchObject([{ request: { remoteAddress: '127.0.0.1' } }])
   })
 
   test('notFound without its call says so, and does not hang', async () => {

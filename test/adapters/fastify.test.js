@@ -6,26 +6,30 @@ import { listen, recording, thrower } from './support/serve.js'
 
 const COUNT = { type: 'object', properties: { count: { type: 'number' } } }
 
-conformance('Fastify', {
-  async serve(whoops, action, options) {
-    const app = Fastify()
-    attach(whoops, app, options)
-    const route = (_, reply) =>
-      action({
-        res: reply.raw,
-        header: (name, value) => reply.header(name, value),
-        stream: (source) => source,
+for (const protocol of ['http', 'http2']) {
+  conformance(`Fastify on ${protocol}`, {
+    protocol,
+    lacks: protocol === 'http2' ? ['peer after a hang-up'] : [],
+    async serve(whoops, action, options) {
+      const app = Fastify({ http2: protocol === 'http2' })
+      attach(whoops, app, options)
+      const route = (_, reply) =>
+        action({
+          res: reply.raw,
+          header: (name, value) => reply.header(name, value),
+          stream: (source) => source,
+        })
+      app.all('/orders/:id', { schema: { response: { 500: COUNT } } }, route)
+      app.post('/validated', { schema: { body: COUNT } }, route)
+      app.register(async (plugin) => {
+        plugin.addContentTypeParser('text/plain', (_request, _payload, done) => done())
+        plugin.post('/upload', route)
       })
-    app.all('/orders/:id', { schema: { response: { 500: COUNT } } }, route)
-    app.post('/validated', { schema: { body: COUNT } }, route)
-    app.register(async (plugin) => {
-      plugin.addContentTypeParser('text/plain', (_request, _payload, done) => done())
-      plugin.post('/upload', route)
-    })
-    await app.ready()
-    return app.server
-  },
-})
+      await app.ready()
+      return app.server
+    },
+  })
+}
 
 async function start(routes, options) {
   const recorder = recording()

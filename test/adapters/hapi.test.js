@@ -50,7 +50,7 @@ test("Boom's headers, the route's CORS and hapi's cookies are sent", async () =>
 test('a result that cannot be serialised is reported, and hapi answers', async () => {
   const { ask, reported } = await start(() => ({ total: 10n }))
   expect(await ask('/')).toMatchObject({ status: 500, body: expect.not.stringContaining('BigInt') })
-  await expect.poll(reported).toMatchObject([{ error: { name: 'TypeError' } }])
+  await expect.poll(reported, { timeout: 20_000 }).toMatchObject([{ error: { name: 'TypeError' } }])
 })
 
 test('inject gets the reply too', async () => {

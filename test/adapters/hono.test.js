@@ -10,13 +10,14 @@ import { recording, thrower } from './support/serve.js'
 describe.each(['hono', 'hono5'])('%s', async (name) => {
   const load = async (...entries) =>
     Object.assign({}, ...(await Promise.all(entries.map((entry) => import(`${name}${entry}`)))))
-  const { Hono, HTTPException, validator, basicAuth, secureHeaders, cors } = await load(
+  const { Hono, HTTPException, validator, basicAuth, secureHeaders, cors, requestId } = await load(
     '',
     '/http-exception',
     '/validator',
     '/basic-auth',
     '/secure-headers',
     '/cors',
+    '/request-id',
   )
 
   conformance(name, {
@@ -94,7 +95,7 @@ describe.each(['hono', 'hono5'])('%s', async (name) => {
           whoops.tag('item', (await c.req.json()).item)
           throw 'text'
         })
-        app.use((_, next) => next()).route('/orders', orders)
+        app.use(requestId({ generator: () => 'r1' })).route('/orders', orders)
       },
       { timeline: true },
     )
@@ -102,7 +103,7 @@ describe.each(['hono', 'hono5'])('%s', async (name) => {
     expect(await reported()).toMatchObject([
       {
         tags: { item: 'tea' },
-        request: { route: '/orders/:id', params: { id: '7' }, body: { value: '{"item":"tea"}' } },
+        request: { id: 'r1', route: '/orders/:id', params: { id: '7' }, body: { value: '{"item":"tea"}' } },
       },
     ])
   })

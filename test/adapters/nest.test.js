@@ -3,6 +3,7 @@ import * as common from '@nestjs/common'
 import { APP_FILTER, ExternalContextCreator, NestFactory } from '@nestjs/core'
 import { ExpressAdapter } from '@nestjs/platform-express'
 import { FastifyAdapter } from '@nestjs/platform-fastify'
+import { frameworkErrors } from 'ts-whoops/fastify'
 import { attach } from 'ts-whoops/nest'
 import { describe, expect, test } from 'vitest'
 import { conformance } from './support/conformance.js'
@@ -104,5 +105,16 @@ describe.each([
     const query = contexts.create(resolver, resolver.query, 'query', ...Array(5).fill(undefined), 'graphql')
     await expect(query()).rejects.toBe(error)
     expect(await reported()).toEqual([])
+  })
+})
+
+test('on Fastify, frameworkErrors covers a malformed URL', async () => {
+  const { whoops } = recording()
+  const platform = new FastifyAdapter({ frameworkErrors: frameworkErrors(whoops) })
+  const app = await NestFactory.create(moduleOf({ ':id': () => 'fine' }), platform, { logger: false })
+  await app.init()
+  expect(await app.inject('/%E0%A4%A')).toMatchObject({
+    statusCode: 400,
+    headers: { 'cache-control': 'no-store' },
   })
 })

@@ -12,9 +12,12 @@ const HTTP2_INTERNAL_ERROR = 2
 
 const isHttp2 = (res: NodeResponse): res is Http2ServerResponse => res.req?.httpVersionMajor === 2
 
-/** A request that `pipeline` or `for await` has destroyed has no socket, but its response still has. */
-export const nodePeer = (req: NodeRequest, res?: NodeResponse): string | undefined =>
-  req.socket?.remoteAddress ?? res?.socket?.remoteAddress
+/**
+ * A request that `pipeline` or `for await` has destroyed has no `socket`, and a response that waits its turn
+ * has none yet. An unknown peer would count as local.
+ */
+export const nodePeer = (req: NodeRequest & { client?: Socket }, res?: NodeResponse): string | undefined =>
+  (req.socket ?? req.client ?? res?.socket)?.remoteAddress
 
 /** A socket keeps its peer once asked, but cannot be asked after the client has hung up. */
 export function rememberPeers(server: Server | undefined): void {
