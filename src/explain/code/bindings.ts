@@ -44,13 +44,16 @@ export function bindingOf(code: Code, name: string | undefined, index: number): 
 export const declarationOf = (code: Code, { kind, name, first }: Expression): Binding | undefined =>
   kind === 'variable' ? bindingOf(code, name, first) : undefined
 
-export const isReassigned = (code: Code, { kind, name, index, from, to }: Binding): boolean =>
-  kind !== 'const' &&
+export const assignmentsTo = (code: Code, { name, index, from, to }: Binding): number[] =>
   code.where(
-    (at) => at !== index && code.is(at, name) && code.isVariable(at) && code.is(at + 1, '=', '??=', '||='),
+    (at) =>
+      at !== index && code.at(at).text === name && code.isVariable(at) && code.is(at + 1, '=', '??=', '||='),
     from,
     to,
-  ).length > 0
+  )
+
+export const isReassigned = (code: Code, binding: Binding): boolean =>
+  binding.kind !== 'const' && assignmentsTo(code, binding).length > 0
 
 /** The expression that a variable got its value from, if it never gets another. */
 export function definitionOf(code: Code, variable: Expression): Expression | undefined {

@@ -27,7 +27,7 @@ export const diagnose: Diagnose = async (clue) => {
   const text = typeof body === 'string' ? body : held?.type === 'string' ? held.value : undefined
   const isFetched = node.frames.some((frame) => frame.function === 'parseJSONFromBytes')
   const subject = argument
-    ? quote(argument.text)
+    ? `${argument.kind === 'call' || argument.kind === 'await' ? 'The result of ' : ''}${quote(argument.text)}`
     : typeof body === 'string'
       ? 'The request body'
       : isFetched

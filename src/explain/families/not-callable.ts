@@ -10,6 +10,7 @@ import { explainAbsence } from '../values/absence.ts'
 import { badImport } from '../values/imported.ts'
 import { heldBy, isBranch, isNullish, namesIn, typeName, wayToItems } from '../values/lookup.ts'
 import { missingAwait } from '../values/promises.ts'
+import { misplacedParameter } from '../values/requests.ts'
 import { namesOf } from '../values/shapes.ts'
 
 /** What other languages and other collections call the same thing. */
@@ -50,10 +51,15 @@ export const diagnose: Diagnose = async (clue) => {
     (await badImport(site, callee)) ??
     (await missingAwait(site, callee)) ??
     (owner && name
-      ? ((await missingAwait(site, owner)) ?? (await missingMethod(site, owner, name)))
+      ? (misplacedParameter(site, owner) ??
+        (await missingAwait(site, owner)) ??
+        (await missingMethod(site, owner, name)))
       : undefined)
   if (found) return found
   if (held && !isNullish(held)) return wrongType(site, callee, held)
+  // That an object lacks a method like no other is no more than the message says.
+  const holder = heldBy(site, owner)
+  if (holder && name && namesIn(holder)?.includes(name) === false) return undefined
   if (held) return explainAbsence(site, callee, held.type, owner ? undefined : 'So it cannot be called.')
   const source = definitionOf(site.code, callee)
   const imported = importOf(site.code, callee)

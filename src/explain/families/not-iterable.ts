@@ -26,7 +26,9 @@ export const diagnose: Diagnose = async (clue) => {
     )
   const type = held && typeName(held)
   if (!type) return missingAwait(site, subject)
-  return advice(`${quote(subject.text)} is ${type}`, `It cannot be iterated.${wayToItems(subject, held)}`)
+  const isUnpacked = held.type === 'object' && site.code.is(subject.first - 1, '=')
+  const way = isUnpacked ? ' To take its properties, use `{ }` in place of `[ ]`.' : wayToItems(subject, held)
+  return advice(`${quote(subject.text)} is ${type}`, `It cannot be iterated.${way}`)
 }
 
 function iterated(site: Site): Expression | undefined {

@@ -38,7 +38,7 @@ export const diagnose: Diagnose = (clue) => {
   if (!SCHEME.test(input))
     return /^[\w-]+(?:(?:\.[\w-]+)+(?:[:/?]|$)|\/)/.test(input) ? noScheme() : undefined
   const rest = input.replace(SCHEME, '')
-  if (/^[^/:@]*:[^@]*[#/?][^@]*@/.test(rest) && !/^[^/:@]*:\d+\//.test(rest))
+  if (/^[^/:@]*:[^@#/?]*[#/?][^@]*@/.test(rest) && !/^[^/:@]*:\d+\//.test(rest))
     return advice(
       'The password in the URL has a reserved character',
       'Encode it with `encodeURIComponent`: `#`, `/` and `?` end that part of a URL.',

@@ -2,7 +2,7 @@
 import { envVar } from '../../platform/host.ts'
 import type { Solution } from '../../report/types.ts'
 import { advice, quote, quoteAll } from '../clue.ts'
-import { declarationOf, definitionOf, isReassigned } from '../code/bindings.ts'
+import { assignmentsTo, declarationOf, definitionOf } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
 import type { Site } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
@@ -11,7 +11,7 @@ import { callReason, isDeferred, parameterReason, thisReason } from './functions
 import { badImport } from './imported.ts'
 import { heldBy, isBranch, isNullish, namesIn, ownNames, typeName } from './lookup.ts'
 import { missingAwait } from './promises.ts'
-import { missingBody } from './request-body.ts'
+import { misplacedParameter, missingBody } from './requests.ts'
 import { namesOf } from './shapes.ts'
 
 /** A whole solution where the mistake lies elsewhere, or else a sentence about the expression. */
@@ -47,6 +47,7 @@ async function reasonFor(site: Site, expression: Expression, state: string, step
   if (kind === 'variable') return variableReason(site, expression, state, steps)
   if (kind !== 'member' || !owner || state !== 'undefined') return undefined
   return (
+    misplacedParameter(site, owner) ??
     missingBody(site, expression) ??
     (await missingAwait(site, owner)) ??
     memberReason(site, expression, owner)
@@ -75,14 +76,17 @@ async function variableReason(
     const origin = `It comes from ${quote(source.text)} on line ${code.at(source.first).line}.`
     return reason ? `${origin} ${typeof reason === 'string' ? reason : reason.description}` : origin
   }
-  if (!binding || isReassigned(code, binding)) return undefined
-  if (binding.kind === 'parameter' && binding.path.length === 0)
-    return parameterReason(site, binding.from, binding.index)
+  if (!binding || binding.path.length > 0) return undefined
+  const [assignment, ...more] = assignmentsTo(code, binding)
+  if (binding.kind === 'parameter')
+    return assignment ? undefined : parameterReason(site, binding.from, binding.index)
   const isBare =
-    binding.value === undefined && binding.path.length === 0 && !code.is(binding.index + 1, 'of', 'in')
-  return binding.kind === 'let' && isBare
-    ? `It is declared on line ${code.at(binding.index).line} with no value.`
-    : undefined
+    binding.kind === 'let' && binding.value === undefined && !code.is(binding.index + 1, 'of', 'in')
+  if (!isBare || more.length > 0 || state !== 'undefined') return undefined
+  const declared = `It is declared on line ${code.at(binding.index).line} with no value.`
+  return assignment
+    ? `${declared} Check that line ${code.at(assignment).line} has run by then, and what it assigns.`
+    : declared
 }
 
 async function memberReason(site: Site, { name, index }: Expression, owner: Expression): Promise<Reason> {

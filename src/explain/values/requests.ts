@@ -1,5 +1,6 @@
-import type { Solution } from '../../report/types.ts'
+import type { Dump, Solution } from '../../report/types.ts'
 import { advice, quote } from '../clue.ts'
+import { declarationOf } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
 import type { Site } from '../code/site.ts'
 import { heldBy, isBranch, isRequest, namesIn } from './lookup.ts'
@@ -7,8 +8,35 @@ import { heldBy, isBranch, isRequest, namesIn } from './lookup.ts'
 const EXPRESS_PARSERS: [RegExp, string][] = [
   [/^application\/json/, 'express.json()'],
   [/^application\/x-www-form-urlencoded/, 'express.urlencoded({ extended: false })'],
-  [/^text\/plain/, 'express.text()'],
 ]
+
+/** Advice for a handler's `req` or `res` that holds another of its arguments. */
+export function misplacedParameter(site: Site, variable: Expression): Solution | undefined {
+  const held = heldBy(site, variable)
+  if (!held || declarationOf(site.code, variable)?.kind !== 'parameter') return undefined
+  const isResponseName = /^(?:res|response)$/.test(variable.text)
+  if (isResponseName && held.type === 'function' && held.value === 'function next')
+    return advice(
+      `${quote(variable.text)} holds \`next\``,
+      'Express takes a function for an error handler only if it has four parameters: `(err, req, res, next)`.',
+    )
+  // A client's response is an IncomingMessage too, but comes with no ServerResponse beside it.
+  const isServerResponse = (dump: Dump) => isBranch(dump) && dump.className === 'ServerResponse'
+  const request = site.frame.variables?.find(({ name }) => /^(?:req|request)$/.test(name))
+  const response = site.frame.variables?.find(({ name }) => /^(?:res|response)$/.test(name))
+  const isSwapped =
+    request &&
+    isServerResponse(request.value) &&
+    response &&
+    isBranch(response.value) &&
+    response.value.className === 'IncomingMessage'
+  return isSwapped && [request.name, response.name].includes(variable.text)
+    ? advice(
+        `${quote(request.name)} and ${quote(response.name)} are the wrong way round`,
+        `The request comes first: ${quote(`(${request.name}, ${response.name})`)}.`,
+      )
+    : undefined
+}
 
 /** Advice for a request's `body` that is undefined. */
 export function missingBody(site: Site, { owner, name, text }: Expression): Solution | undefined {
