@@ -19,9 +19,13 @@ function outcomeOf({ error, solutions, failures }) {
   }
 }
 
+const undump = ({ entries, value }) =>
+  entries ? Object.fromEntries(entries.map((entry) => [entry.name, undump(entry.value)])) : value
+
 async function print(report, { thrown }) {
   const plain = new Whoops({ debug: true, variables: false, reporters: [] })
-  const withoutVariables = outcomeOf(await plain.inspect(thrown, { request: report.request }))
+  const request = report.request && { ...report.request, body: undump(report.request.body ?? {}) }
+  const withoutVariables = outcomeOf(await plain.inspect(thrown, { request }))
   writeSync(1, `\nOUTCOME ${JSON.stringify({ ...outcomeOf(report), withoutVariables })}\n`)
   process.exit(0)
 }

@@ -4,6 +4,7 @@ import type { Solution } from '../../report/types.ts'
 import { shortPath } from '../../report/walk.ts'
 import { advice, type Clue, type Diagnose, detail, quote } from '../clue.ts'
 import { Disk, kindOf } from '../disk.ts'
+import { isMisspelt } from '../spelling.ts'
 
 export const diagnose: Diagnose = (clue) => {
   const given = detail(clue, 'path')
@@ -46,7 +47,7 @@ function missingProgram(command: string): Solution | undefined {
       )
 }
 
-function missingFile(clue: Clue, given: string, call: string): Solution | undefined {
+async function missingFile(clue: Clue, given: string, call: string): Promise<Solution | undefined> {
   const disk = Disk.of(clue.report.root)
   if (!disk) return undefined
   const { path } = disk
@@ -62,7 +63,8 @@ function missingFile(clue: Clue, given: string, call: string): Solution | undefi
     return disk.holds(folder) && !kindOf(folder) ? missingFolder(named(folder)) : undefined
   }
 
-  const caller = clue.node.frames.find((frame) => frame.origin === 'app')?.file
+  const callers = clue.node.frames.flatMap(({ origin, file }) => (origin === 'app' && file) || [])
+  const [caller] = callers
   const beside = caller && !path.isAbsolute(given) && path.resolve(path.dirname(caller), given)
   if (beside && disk.holds(beside) && kindOf(beside))
     return advice(
@@ -79,7 +81,7 @@ function missingFile(clue: Clue, given: string, call: string): Solution | undefi
 
   const [folder, base] = [path.dirname(target), path.basename(target)]
   const near = disk.respell(target)
-  if (near)
+  if (near && (await isMisspelt(clue, target, near, callers)))
     return advice(
       title,
       `${named(near)} does. Check the ${near.toLowerCase() === target.toLowerCase() ? 'letter case' : 'spelling'}.`,
@@ -99,7 +101,7 @@ function missingFile(clue: Clue, given: string, call: string): Solution | undefi
     call === 'mkdir' || clue.node.frames.some((frame) => /(?:write|append)File/.test(frame.function ?? ''))
   const moved = isWriting || /^index\b/.test(base) ? undefined : disk.search([base])
   if (moved) return advice(title, `There is a file of that name at ${named(moved)}.`)
-  if (kindOf(folder)) return undefined
+  if (near || kindOf(folder)) return undefined
   return isWriting
     ? missingFolder(named(folder))
     : advice(

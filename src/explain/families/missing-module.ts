@@ -7,6 +7,7 @@ import { Disk, kindOf } from '../disk.ts'
 import { LINKS } from '../links.ts'
 import { nearest } from '../nearest.ts'
 import { declaredPackages, packageManager } from '../packages.ts'
+import { isMisspelt } from '../spelling.ts'
 
 const WANTED = /^(?:Cannot find (?:module|package)|Directory import) '(.+?)'(?= |$)/m
 const IMPORTER = /(?: imported from |\nRequire stack:\n- |' from ')([^\n]+?)'?$/m
@@ -27,16 +28,17 @@ export const diagnose: Diagnose = (clue) => {
   if (!disk || !wanted) return undefined
   const importer = asPath(IMPORTER.exec(message)?.[1] ?? '') || disk.path.join(disk.root, 'package.json')
   return isRelative(wanted) || disk.path.isAbsolute(wanted)
-    ? missingFile(
-        disk,
-        disk.path.resolve(disk.path.dirname(importer), wanted),
-        importer,
-        node.code !== 'MODULE_NOT_FOUND',
-      )
+    ? missingFile(clue, disk, disk.path.resolve(disk.path.dirname(importer), wanted), importer)
     : missingPackage(clue, disk, wanted, importer)
 }
 
-function missingFile(disk: Disk, target: string, importer: string, isEsm: boolean): Solution | undefined {
+async function missingFile(
+  clue: Clue,
+  disk: Disk,
+  target: string,
+  importer: string,
+): Promise<Solution | undefined> {
+  const isEsm = clue.node.code !== 'MODULE_NOT_FOUND'
   const { path } = disk
   const inPackage = target.replaceAll(path.sep, '/').split('/node_modules/').slice(1).at(-1)
   const named = (file: string) =>
@@ -75,7 +77,11 @@ function missingFile(disk: Disk, target: string, importer: string, isEsm: boolea
   const sibling = existing(target.replace(/\.[cm]?[jt]sx?$/, ''))
   if (sibling && /\.[cm]?tsx?$/.test(sibling)) return uncompiled(named(sibling))
   const near = sibling ?? disk.respell(target, SOURCE_ENDINGS)
-  if (near && near !== importer) {
+  // With no importer, the path was typed on the command line.
+  const isTyped =
+    near &&
+    (sibling || importer.endsWith('package.json') || (await isMisspelt(clue, target, near, [importer])))
+  if (isTyped && near !== importer) {
     const isCase = near.toLowerCase().startsWith(target.toLowerCase())
     return advice(
       title,
