@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process'
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { build } from 'esbuild'
+import { build } from 'rolldown'
 import { embedPlugin } from './embed.mjs'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
@@ -14,33 +14,64 @@ const publicFiles = [
   ...Object.values(manifest.exports).map((entry) => entry.default),
   manifest.bin['ts-whoops'],
 ]
-const entryPoints = [
-  ...publicFiles.filter(Boolean).map((file) => {
-    const name = file.slice('./dist/'.length, -'.js'.length)
-    return { in: `src/${name}.ts`, out: name }
-  }),
+const input = {
+  ...Object.fromEntries(
+    publicFiles
+      .filter(Boolean)
+      .map((file) => file.slice('./dist/'.length, -'.js'.length))
+      .map((name) => [name, `src/${name}.ts`]),
+  ),
   // A fixed name, so that register() can require it without waiting a tick.
-  { in: 'src/process/variables/capture.ts', out: 'ts-whoops-variables' },
-].filter((entry) => existsSync(entry.in))
+  'ts-whoops-variables': 'src/process/variables/capture.ts',
+}
+
+/**
+ * Each file costs about a millisecond to load, so what is always needed together shares one. A module
+ * goes to the first of these that imports it statically; the bundler places the rest.
+ */
+const LAYERS = {
+  core: ['src/whoops.ts', 'src/respond/http-error.ts'],
+  detail: ['src/failure/detail.ts', 'src/source/snippets.ts'],
+}
+
+function layer([name, roots]) {
+  let members
+  return {
+    debugName: name,
+    name(id, graph) {
+      if (!members) {
+        members = new Set(roots.map((root) => resolve(root)))
+        for (const member of members) {
+          for (const imported of graph.getModuleInfo(member).importedIds) members.add(imported)
+        }
+      }
+      return members.has(id) ? name : null
+    },
+  }
+}
 
 rmSync('dist', { recursive: true, force: true })
-const { metafile } = await build({
-  entryPoints,
-  outdir: 'dist',
-  chunkNames: 'chunk-[name]-[hash]',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
+const { output } = await build({
+  input,
   platform: 'neutral',
-  mainFields: ['module', 'main'],
-  external: ['node:*'],
-  target: 'node20.19',
-  metafile: true,
+  external: /^node:/,
+  resolve: { mainFields: ['module', 'main'] },
+  transform: { target: 'node20.19' },
+  preserveEntrySignatures: 'allow-extension',
+  experimental: { attachDebugInfo: 'none' },
   plugins: [embedPlugin],
+  output: {
+    dir: 'dist',
+    chunkFileNames: 'chunk-[name].js',
+    comments: { jsdoc: false },
+    codeSplitting: { groups: Object.entries(LAYERS).map(layer) },
+  },
 })
 
 const bundledFolders = new Set(
-  Object.keys(metafile.inputs).flatMap((file) => file.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []),
+  output
+    .flatMap((chunk) => chunk.moduleIds)
+    .flatMap((file) => file.replaceAll('\\', '/').match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []),
 )
 const licences = [...bundledFolders].sort().map((folder) => {
   const { name, version } = readJson(join(folder, 'package.json'))

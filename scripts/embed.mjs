@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto'
-import { resolve } from 'node:path'
+import { dirname, resolve } from 'node:path'
 import { build } from 'esbuild'
 
-export const EMBED = /\?embed$/
+const SUFFIX = '.embedded'
 
 /** Turns `file.css?embed` or `file.ts?embed` into a module with the text that the page carries inline. */
-export async function embeddedModule(id) {
+async function embeddedModule(file) {
   const { outputFiles } = await build({
-    entryPoints: [id.replace(EMBED, '')],
+    entryPoints: [file],
     bundle: true,
     minify: true,
     write: false,
@@ -19,17 +19,15 @@ export async function embeddedModule(id) {
   return `export default ${JSON.stringify(text)}\nexport const sha256 = '${sha256}'`
 }
 
+/** For the build and for Vitest. The id's suffix keeps their own CSS handling away from a stylesheet. */
 export const embedPlugin = {
   name: 'embed',
-  setup(bundler) {
-    bundler.onResolve({ filter: EMBED }, ({ path, resolveDir }) => ({
-      path: path.slice(path.lastIndexOf('/') + 1),
-      namespace: 'embed',
-      pluginData: resolve(resolveDir, path),
-    }))
-    bundler.onLoad({ filter: EMBED, namespace: 'embed' }, async ({ pluginData }) => ({
-      contents: await embeddedModule(pluginData),
-      loader: 'js',
-    }))
+  enforce: 'pre',
+  resolveId(id, importer) {
+    if (id.endsWith('?embed'))
+      return `\0${resolve(dirname(importer), id.slice(0, -'?embed'.length))}${SUFFIX}`
+  },
+  load(id) {
+    if (id.endsWith(SUFFIX)) return embeddedModule(id.slice(1, -SUFFIX.length))
   },
 }

@@ -3,6 +3,7 @@ import { hookName } from '../platform/guard.ts'
 import { once } from '../platform/memo.ts'
 import type { Report } from '../report/types.ts'
 import type { RenderContext, Rendered } from './context.ts'
+import { renderJson } from './json.ts'
 
 /** A format of your own, or your replacement for a built-in one. */
 export interface Renderer {
@@ -22,13 +23,10 @@ export const aRenderer = shape({ format: aName, mediaType: aMediaType, render: a
 
 type Draw = (report: Report, context: RenderContext) => Rendered | Promise<Rendered>
 
-// Loaded on first need: a production process draws none of these.
+// Loaded on first need: a production process draws no page and no screen.
 const BUILT_IN = new Map<string, { mediaType: string; load: () => Promise<Draw> }>([
   ['html', { mediaType: 'text/html', load: once(async () => (await import('./page/page.ts')).renderPage) }],
-  [
-    'json',
-    { mediaType: 'application/problem+json', load: once(async () => (await import('./json.ts')).renderJson) },
-  ],
+  ['json', { mediaType: 'application/problem+json', load: async () => renderJson }],
   ['text', { mediaType: 'text/plain', load: once(async () => (await import('./text.ts')).renderText) }],
   [
     'ansi',
