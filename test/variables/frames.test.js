@@ -35,6 +35,11 @@ function swallow() { try { null.x } catch {} }
 function tooSoon() { swallow(); notYet.use(); const notYet = {} }
 try { tooSoon() } catch (error) { print('unchanged', error.message) }
 
+await see('parameters', () => (function f(first, { a }, last) {})(1, undefined, 3))
+await see('loop head', () => { const page = {}; for (const row of page.rows); })
+await see('loop body', () => { for (const row of [undefined]) row.id })
+await see('before super', () => new (class extends Map { constructor(n) { this.n = n } })(1))
+
 const counter = (start) => function next() { throw new Error(String(start)) }
 await see('closure', counter(5))
 
@@ -67,6 +72,11 @@ test.each(NODES)('%s: shows what was in scope, as it was at the throw', async (n
   ])
   expect(seen['dead zone'].frames[0].values).toEqual({})
   expect(seen.unchanged).toBe("Cannot access 'notYet' before initialization")
+  expect(seen.parameters.frames[0].values.first).toBe(1)
+  expect(seen.parameters.frames[0].values.last).not.toBe('undefined')
+  expect(seen['loop head'].frames[0].values).toEqual({ page: {} })
+  expect(seen['loop body'].frames[0].values).toEqual({ row: 'undefined' })
+  expect(seen['before super'].frames[0].values).toEqual({ n: 1 })
   expect(seen.closure.frames[0].values).toEqual({ start: 5 })
   expect(seen.getters.frames[0].values).toEqual({ own: { a: '[getter]' }, proxy: 'Proxy', this: {} })
   expect(seen['proxy this'].frames[0].values).toEqual({ this: 'Proxy' })

@@ -87,6 +87,7 @@ export async function asWritten(seen: Seen, message: string, reader: SourceReade
   const entries = new Map<string, Entry>()
   for (const { name, value } of seen.variables ?? []) {
     if (HIDES_DEAD_ZONE && value.type === 'undefined' && (await isUnset(name))) continue
+    if (name === 'this' && value.type === 'undefined' && message.startsWith('Must call super')) continue
     const original = await site.originalName(name, reader)
     // Two variables with one name are an outer one and the one that hides it, which the compiler renamed.
     if (original !== name || !entries.has(name)) entries.set(original, { name: original, value })

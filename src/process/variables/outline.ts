@@ -84,16 +84,18 @@ export function outlineAt(script: RunningScript, offset: number): Outline | unde
       body = node
       // This function may run at any time, so the order of the text round it proves nothing.
       for (const binding of bindings.values()) binding.isPending = false
-      for (const parameter of node.params) bind(parameter)
+      for (const parameter of node.params) bind(parameter, offset < parameter.end && offset > node.start)
     }
     if (node.type === 'CatchClause') bind(node.param)
     if (node.type.endsWith('Statement')) statement = node
     const children = childrenOf(node)
+    // The variable of a for-of loop is set only once the list has been read.
+    const listEnd = node.type === 'ForOfStatement' || node.type === 'ForInStatement' ? node.right.end : 0
     for (const child of children) {
       const declaration = 'declaration' in child ? child.declaration : child
       if (declaration?.type === 'VariableDeclaration') {
         for (const part of declaration.declarations)
-          bind(part, declaration.kind !== 'var' && offset < part.end)
+          bind(part, declaration.kind !== 'var' && offset < Math.max(part.end, listEnd))
       } else if (declaration?.type.endsWith('Declaration')) {
         bind(declaration, declaration.type === 'ClassDeclaration' && offset < declaration.end)
       }
