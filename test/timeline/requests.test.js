@@ -115,6 +115,18 @@ for (const path of ['/', '/crash']) await fetch('http://127.0.0.1:' + port + pat
   expect(crash).toEqual(['/crash'])
 })
 
+test('works under a tracer that wrapped the server first, and adds few frames', async () => {
+  const { report } = await outcome(`const { emit } = http.Server.prototype
+http.Server.prototype.emit = function (...args) { return emit.apply(this, args) }
+const whoops = new Whoops({ debug: true, reporters: [] }).register()
+await fetch('http://127.0.0.1:' + await listen(http.createServer(async (req, res) => {
+  results.report = await whoops.breadcrumb('traced').inspect(new Error('x'))
+  res.end()
+})))`)
+  expect(report.timeline).toMatchObject([{ message: 'traced' }])
+  expect(report.error.frames.filter((frame) => frame.package?.name === 'ts-whoops')).toHaveLength(3)
+})
+
 test("shows Koa's unsent body", async () => {
   const { response } = await outcome(
     `import Koa from 'koa'
@@ -163,7 +175,7 @@ results.underAnother = console.log === theirs`)
   expect(off).toEqual({ changes: 0, events: [[], {}, []] })
   expect(stderr.match(/record nothing.*timeline: true/g)).toHaveLength(1)
   expect({ on, oneLeft, after, underAnother }).toEqual({
-    on: 8,
+    on: 6,
     oneLeft: ['still'],
     after: 0,
     underAnother: true,

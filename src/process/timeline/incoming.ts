@@ -1,6 +1,6 @@
 // Gives each request to a Node server its scope, with no middleware.
 import type { ServerResponse } from 'node:http'
-import { builtin } from '../../platform/host.ts'
+import { builtin, runtime } from '../../platform/host.ts'
 import type { Limits } from '../../report/limits.ts'
 import { field, isObject } from '../../report/reflect.ts'
 import { type Around, intercept, type Method } from './intercept.ts'
@@ -18,7 +18,7 @@ function bindEvents(emitter: object, scope: Scope, scopes: Scopes, onClose?: () 
     if (args[0] === 'close') onClose?.()
     return scopes.current?.request === scope
       ? Reflect.apply(method, this, args)
-      : scopes.run(scope, () => Reflect.apply(method, this, args))
+      : scopes.run(scope, method, this, args)
   }
   Reflect.defineProperty(emitter, 'emit', { value: emit, writable: true, configurable: true })
 }
@@ -36,11 +36,13 @@ function watchResponse(response: ServerResponse, scope: Scope, scopes: Scopes): 
 }
 
 export function trackRequests(scopes: Scopes, limits: Limits): (() => void)[] {
-  const around: Around = (_server, [event, message, second], proceed) => {
+  const inScope: Around = (emit, server, args) => {
+    const [event, message, second] = args
     const isStream = event === 'stream'
-    if (!isStream && !WITH_RESPONSE.has(event)) return proceed()
+    if (!isStream && !WITH_RESPONSE.has(event)) return Reflect.apply(emit, server, args)
     const headers = isStream ? second : field(message, 'headers')
-    if (!isObject(headers) || typeof field(message, 'emit') !== 'function') return proceed()
+    if (!isObject(headers) || typeof field(message, 'emit') !== 'function')
+      return Reflect.apply(emit, server, args)
 
     // HTTP/2 announces a request twice, and one server can inherit two of these wrappers.
     const known = scopes.requests.get(headers)
@@ -49,10 +51,14 @@ export function trackRequests(scopes: Scopes, limits: Limits): (() => void)[] {
     const isNewPair = !isStream && !scope.prepared && typeof field(second, 'getHeaders') === 'function'
     if (!known || isNewPair) bindEvents(message as object, scope, scopes)
     if (isNewPair) watchResponse(second as ServerResponse, scope, scopes)
-    return scopes.current === scope ? proceed() : scopes.run(scope, proceed)
+    return scopes.current === scope
+      ? Reflect.apply(emit, server, args)
+      : scopes.run(scope, emit, server, args)
   }
-  // net.Server is what HTTP/2 servers inherit from. Tracers wrap the other two, and would bypass it.
-  return (['node:net', 'node:http', 'node:https'] as const).map((name) =>
-    intercept(builtin(name)?.Server?.prototype, 'emit', around),
+  const [net, ...others] = (['node:net', 'node:http', 'node:https'] as const).map(
+    (name) => builtin(name)?.Server?.prototype,
   )
+  // On Node every server inherits from net.Server, but a tracer's earlier wrapper would bypass one there.
+  const apart = others.filter((other) => other && (Object.hasOwn(other, 'emit') || runtime().name !== 'node'))
+  return [net, ...apart].map((prototype) => intercept(prototype, 'emit', inScope))
 }

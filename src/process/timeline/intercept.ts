@@ -1,6 +1,6 @@
 export type Method = (this: unknown, ...args: unknown[]) => unknown
-/** Runs in place of a method, and must call `proceed` once. */
-export type Around = (self: unknown, args: unknown[], proceed: () => unknown) => unknown
+/** Runs in place of a method, and must call it once. */
+export type Around = (method: Method, self: unknown, args: unknown[]) => unknown
 
 interface Patch {
   arounds: Around[]
@@ -17,12 +17,13 @@ function patch(target: object, key: string): Patch {
   const arounds: Around[] = []
   function wrapper(this: unknown, ...args: unknown[]): unknown {
     // An inherited method is looked up each time, since others may replace it later.
-    const method: Method = own ? original : Reflect.get(Object.getPrototypeOf(target), key)
-    const step = (index: number): unknown => {
-      const around = arounds[index]
-      return around ? around(this, args, () => step(index + 1)) : Reflect.apply(method, this, args)
+    let method: Method = own ? original : Reflect.get(Object.getPrototypeOf(target), key)
+    // Few calls deep, since these frames are in every stack of a request.
+    for (const around of arounds.slice(1)) {
+      const inner = method
+      method = () => around(inner, this, args)
     }
-    return step(0)
+    return arounds[0] ? arounds[0](method, this, args) : Reflect.apply(method, this, args)
   }
   Object.defineProperty(wrapper, 'name', { value: original.name })
   const enumerable = own?.enumerable ?? false

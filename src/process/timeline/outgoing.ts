@@ -89,12 +89,13 @@ function subscribe<Message>(name: string, listener: (message: Message) => unknow
 
 /** Only Node's fetch announces its calls. */
 function aroundFetch(begin: (method: string, url: string) => TimelineEvent | undefined): Around {
-  return (_self, [input, init], proceed) => {
+  return (fetch, self, args) => {
+    const [input, init] = args
     const event = orUndefined(() => {
       const method = textField(init, 'method') ?? textField(input, 'method') ?? 'GET'
       return begin(method.toUpperCase(), textField(input, 'url') ?? String(input))
     })
-    const answer = proceed()
+    const answer = Reflect.apply(fetch, self, args)
     if (!event || !isObject(answer)) return answer
     return (answer as Promise<Response>).then(
       (response) => {

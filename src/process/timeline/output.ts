@@ -68,10 +68,10 @@ function warningText([warning, second]: unknown[]): string | undefined {
 
 export function trackWarnings(scopes: Scopes): (() => void)[] {
   // The 'warning' event comes a tick later, which is too late for a throw on the next line.
-  const undo = intercept(hostProcess, 'emitWarning', (_self, args, proceed) => {
+  const undo = intercept(hostProcess, 'emitWarning', (method, self, args) => {
     const message = warningText(args)
     if (message) scopes.current?.add({ type: 'warning', message })
-    return proceed()
+    return Reflect.apply(method, self, args)
   })
   // For code that took hold of `emitWarning` earlier, as a named import does.
   function onLateWarning(warning: unknown): void {
@@ -87,14 +87,14 @@ export function trackWarnings(scopes: Scopes): (() => void)[] {
 export function trackConsole(scopes: Scopes): (() => void)[] {
   let isPrinting = false
   return METHODS.map((level) =>
-    intercept(console, level, (_self, args, proceed) => {
+    intercept(console, level, (method, self, args) => {
       // An app's own wrapper may pass one method on to another.
       const scope = isPrinting || isOwnOutput(args) ? undefined : scopes.current
-      if (!scope) return proceed()
+      if (!scope) return Reflect.apply(method, self, args)
       orUndefined(() => recordConsole(scope, level, args))
       isPrinting = true
       try {
-        return proceed()
+        return Reflect.apply(method, self, args)
       } finally {
         isPrinting = false
       }

@@ -34,9 +34,9 @@ export class Scopes {
     return this.#storage.getStore()
   }
 
-  run<T>(scope: Scope, work: () => T): T {
+  run<T>(scope: Scope, work: (...args: unknown[]) => T, self?: unknown, args: unknown[] = []): T {
     try {
-      return this.#storage.run(scope, work)
+      return this.#storage.run(scope, Reflect.apply, work, self, args) as T
     } catch (thrown) {
       this.#noteExit(thrown, scope, this.current)
       throw thrown
