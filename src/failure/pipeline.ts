@@ -3,12 +3,12 @@ import { readOptions } from '../options.ts'
 import { createGuard, type Guard } from '../platform/guard.ts'
 import { hostProcess, orUndefined, say } from '../platform/host.ts'
 import { allowance } from '../platform/memo.ts'
-import { plainText } from '../process/hooks/plain-text.ts'
 import { Timeline } from '../process/timeline/timeline.ts'
 import { Variables } from '../process/variables/load.ts'
 import type { RenderOptions } from '../render/context.ts'
 import { statusTitle } from '../render/public/status-titles.ts'
 import { Renderers } from '../render/renderers.ts'
+import { plainText } from '../render/stack-lines.ts'
 import { newId } from '../report/identity.ts'
 import { textField } from '../report/reflect.ts'
 import { SecretPolicy } from '../report/secrets/policy.ts'
@@ -183,7 +183,7 @@ export class Pipeline {
   }
 
   async #draw(report: Report, about: About, guard: Guard): Promise<void> {
-    const drawPlainly = () => console.error('%s', plainText(report.error))
+    const drawPlainly = () => console.error('%s', plainText(report.error, report.root))
     if (this.#isExiting) return drawPlainly()
     this.#shortcuts.add(drawPlainly)
     await guard.async('terminal', async () => {
