@@ -50,7 +50,7 @@ export async function run(args: string[], register: URL): Promise<number> {
     env: {
       ...process.env,
       ...(own.has('--debug') && { APP_DEBUG: 'true' }),
-      [FATAL_REPORT_VARIABLE]: reportFile?.path,
+      [FATAL_REPORT_VARIABLE]: reportFile && `${process.pid}:${reportFile.path}`,
     },
   })
 

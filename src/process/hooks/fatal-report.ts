@@ -1,13 +1,15 @@
 import { envVar, hostProcess } from '../../platform/host.ts'
 
-/** Where `ts-whoops run` wants Node's report on a fatal error, which alone tells why a process aborted. */
+/** `pid:file`: where `ts-whoops run` wants Node's report on a fatal error, which alone tells its reason. */
 export const FATAL_REPORT_VARIABLE = 'TS_WHOOPS_FATAL_REPORT'
 
 /** Done here and not with Node's flags, which the program's own child processes would inherit. */
 export function armFatalReport(): void {
-  const file = envVar(FATAL_REPORT_VARIABLE)
+  const [, parent, file] = /^(\d+):(.+)$/.exec(envVar(FATAL_REPORT_VARIABLE) ?? '') ?? []
   if (!file || !hostProcess) return
   delete hostProcess.env[FATAL_REPORT_VARIABLE]
+  // In a grandchild, as under `--watch`, the name of a descriptor may be that of some other file.
+  if (Number(parent) !== hostProcess.ppid) return
 
   const { report } = hostProcess
   const isInUse =
