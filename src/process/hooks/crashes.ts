@@ -86,7 +86,8 @@ export function watchCrashes(
       process.off('unhandledRejection', onRejection)
       void Promise.reject(reason)
     })
-    setTimeout(reportUnraised)
+    // Only Node is sure to raise it before any timer runs.
+    if (runtime().name === 'node') setTimeout(reportUnraised)
   }
 
   /** The runtime was more lenient than its flags said, as when the app has changed `NODE_OPTIONS`. */
