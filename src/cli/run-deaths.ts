@@ -23,7 +23,10 @@ const SIGNALS: Partial<Record<NodeJS.Signals, [what: string, why: string]>> = {
   SIGILL: ['crashed on an illegal instruction', 'A native addon may have been built for another processor.'],
   SIGTRAP: [
     'was stopped by a failed check in V8',
-    'An array, a string or a map may have outgrown what V8 can hold.',
+    [
+      'An array, a string or a map may have outgrown what V8 can hold.',
+      'If the check above names JavascriptExecution, the stack overflowed while debug mode was capturing variables, most likely in a call such as push(...hugeList). Turn off debug mode, or set `variables: false`, to see the RangeError.',
+    ].join('\n'),
   ],
   SIGKILL: [
     'was killed',
