@@ -7,7 +7,8 @@ import { Whoops } from 'ts-whoops'
 import { median } from './support.mjs'
 
 if (!globalThis.gc) throw new Error('Run this with node --expose-gc.')
-const THROWS = Number(process.argv[2] ?? 100_000)
+const REPORTED = Number(process.argv[2] ?? 5000)
+const FLOOD = 100_000
 const SAMPLES = 100
 const whoops = new Whoops({ debug: true, reporters: [], root: fileURLToPath(new URL('.', import.meta.url)) })
 
@@ -44,19 +45,19 @@ const costs = async () => ({
   'throw and page': await milliseconds((id) => whoops.handle(thrownBy(price, id), { request })),
 })
 
-async function memory(label, each) {
+async function memory(label, throws, each) {
   const began = performance.now()
   const megabytes = (bytes) => (bytes / 2 ** 20).toFixed(1)
   console.log(label)
-  for (let id = 1; id <= THROWS; id++) {
+  for (let id = 1; id <= throws; id++) {
     await each(id)
     if (id % 100 === 0) await new Promise(setImmediate)
-    if (id % Math.ceil(THROWS / 5) !== 0) continue
+    if (id % Math.ceil(throws / 5) !== 0) continue
     globalThis.gc()
     const { heapUsed, rss } = process.memoryUsage()
     console.log(`  after ${id}: heap ${megabytes(heapUsed)} MB, resident ${megabytes(rss)} MB`)
   }
-  console.log(`  ${((performance.now() - began) / THROWS).toFixed(3)} ms each`)
+  console.log(`  ${((performance.now() - began) / throws).toFixed(3)} ms each`)
 }
 
 console.log(`Node ${process.versions.node}, ${availableParallelism()} cores, median milliseconds`)
@@ -65,8 +66,8 @@ whoops.register()
 console.table({ unregistered, registered: await costs() })
 
 let captured = 0
-await memory('Throws that are each reported', async (id) => {
+await memory('Throws that are each reported', REPORTED, async (id) => {
   if ((await whoops.inspect(thrownBy(price, id))).error.frames[0].variables) captured++
 })
 console.log(`  ${captured} had their variables`)
-await memory('A flood of caught throws', (id) => thrownBy(price, id))
+await memory('A flood of caught throws', FLOOD, (id) => thrownBy(price, id))

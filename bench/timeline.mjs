@@ -4,8 +4,9 @@ import { availableParallelism } from 'node:os'
 import { median, startServer, throughput } from './support.mjs'
 
 const MODES = ['absent', 'off', 'on']
-const ROUNDS = 9
-const REQUESTS = 8000
+const WARM_UP = 3
+const ROUNDS = 11
+const REQUESTS = 2500
 
 async function serve(app, mode) {
   if (mode !== 'absent') {
@@ -35,10 +36,10 @@ async function measure({ child, port }) {
 async function compare(app) {
   const servers = await Promise.all(MODES.map((mode) => startServer('timeline.mjs', [app, mode])))
   const rounds = []
-  for (let round = 0; round <= ROUNDS; round++) {
+  for (let round = 0; round < WARM_UP + ROUNDS; round++) {
     const results = []
     for (const server of servers) results.push(await measure(server))
-    if (round > 0) rounds.push(results)
+    if (round >= WARM_UP) rounds.push(results)
   }
   await Promise.all(servers.map(({ stop }) => stop()))
   return MODES.map((timeline, index) => {

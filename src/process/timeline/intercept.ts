@@ -1,3 +1,5 @@
+import { replace } from '../hooks/replace.ts'
+
 export type Method = (this: unknown, ...args: unknown[]) => unknown
 /** Runs in place of a method, and must call it once. */
 export type Around = (method: Method, self: unknown, args: unknown[]) => unknown
@@ -5,14 +7,13 @@ export type Around = (method: Method, self: unknown, args: unknown[]) => unknown
 interface Patch {
   arounds: Around[]
   restore(): void
-  wrapper: Method
 }
 
 /** Instances share one wrapper, so that they can leave in any order. */
 const patches = new WeakMap<object, Map<string, Patch>>()
 
 function patch(target: object, key: string): Patch {
-  const own = Object.getOwnPropertyDescriptor(target, key)
+  const own = Object.hasOwn(target, key)
   const original = Reflect.get(target, key) as Method
   const arounds: Around[] = []
   function wrapper(this: unknown, ...args: unknown[]): unknown {
@@ -26,10 +27,7 @@ function patch(target: object, key: string): Patch {
     return arounds[0] ? arounds[0](method, this, args) : Reflect.apply(method, this, args)
   }
   Object.defineProperty(wrapper, 'name', { value: original.name })
-  const enumerable = own?.enumerable ?? false
-  Reflect.defineProperty(target, key, { value: wrapper, writable: true, configurable: true, enumerable })
-  const restore = () => (own ? Reflect.defineProperty(target, key, own) : Reflect.deleteProperty(target, key))
-  return { arounds, wrapper, restore }
+  return { arounds, restore: replace(target, key, wrapper) }
 }
 
 /** Wraps a method, where there is one. The returned function undoes that. */
@@ -43,7 +41,7 @@ export function intercept(target: object | undefined, key: string, around: Aroun
     current.arounds.splice(current.arounds.indexOf(around), 1)
     if (current.arounds.length > 0) return
     byKey.delete(key)
-    // Under someone else's wrapper ours has to stay, and only passes calls on.
-    if (Reflect.get(target, key) === current.wrapper) current.restore()
+    // Under someone else's wrapper ours stays, and only passes calls on.
+    current.restore()
   }
 }
