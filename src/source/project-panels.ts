@@ -24,7 +24,7 @@ export function environmentPanel(limits: Limits): Panel {
 export function runtimePanel(root: string | undefined, limits: Limits): Panel {
   const { name, version } = runtime()
   const manifest = root
-    ? orUndefined(() => JSON.parse(readSmallFile(`${root}/package.json`) ?? ''))
+    ? orUndefined(() => JSON.parse(readSmallFile(`${root}/package.json`) ?? '{}'))
     : undefined
   const { branch, commit } = (root && gitHead(root)) || {}
   const facts = {
