@@ -46,7 +46,7 @@ const FAMILIES = [
     () => import('./families/missing-argument.ts'),
   ),
   family(
-    /^\S+ \S+ (?=.*[A-Z]_[A-Z]).*(?:not set|[Mm]issing|required)/,
+    /^\S+ \S+ (?=.*[A-Z]_[A-Z]).*(?:not set|[Mm]issing|required)/s,
     () => import('./families/setting.ts'),
   ),
   family(/^\S+ (?:ENOENT|EACCES|EPERM|EROFS|EISDIR) /, () => import('./families/files.ts')),
@@ -59,7 +59,7 @@ const FAMILIES = [
     () => import('./families/timeouts.ts'),
   ),
   family(/^\S+ (?:\w*CERT|ERR_SSL_|EPROTO |UNABLE_TO_VERIFY_)/, () => import('./families/tls.ts')),
-  family(/^SyntaxError .*JSON/, () => import('./families/bad-json.ts')),
+  family(/^SyntaxError .*JSON/s, () => import('./families/bad-json.ts')),
   family(
     /^TypeError - (?:Converting circular|JSON\.stringify cannot|Do not know how to serialize)/,
     () => import('./families/stringify.ts'),

@@ -27,7 +27,8 @@ async function print(report, { thrown }) {
   const request = report.request && { ...report.request, body: undump(report.request.body ?? {}) }
   const withoutVariables = outcomeOf(await plain.inspect(thrown, { request }))
   writeSync(1, `\nOUTCOME ${JSON.stringify({ ...outcomeOf(report), withoutVariables })}\n`)
-  process.exit(0)
+  // An orderly exit would first draw the terminal screen, for each of hundreds of programs.
+  process.kill(process.pid, 'SIGKILL')
 }
 
 const whoops = new Whoops({ debug: true, reporters: [print], limits: { hook: 30_000 } }).register({

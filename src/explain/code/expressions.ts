@@ -30,7 +30,13 @@ export function endingAt(code: Code, last: number, room = LONGEST_CHAIN): Expres
   }
   if (code.isVariable(last)) return { kind: 'variable', first: last, last, text, name: text }
   if (pair > last || (kind === 'mark' && pair === last) || kind === 'name') return undefined
-  if (kind !== 'mark') return { kind: 'other', first: pair, last, text: kind === 'number' ? text : "'…'" }
+  if (kind !== 'mark')
+    return {
+      kind: 'other',
+      first: pair,
+      last,
+      text: kind === 'number' ? text : text.startsWith('/') ? '/…/' : "'…'",
+    }
 
   const before = code.is(pair - 1, '?.') ? pair - 2 : beforeTypeArguments(code, pair - 1)
   if (text === '}' || !code.endsValue(before)) return group(code, pair, last, room)

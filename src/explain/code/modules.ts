@@ -89,6 +89,14 @@ export function exportsOf(code: Code): Exports {
     if (code.is(index, 'exports')) {
       if (code.isProperty(index) && !code.is(index - 2, 'module')) continue
       found.isCommonJs = true
+      // Assigning to `exports` alone only changes a variable.
+      if (
+        code.is(next, '=') &&
+        !code.isProperty(index) &&
+        !code.is(index - 1, '=') &&
+        !code.is(next + 1, 'module')
+      )
+        continue
       if (code.is(next, '.') && code.is(next + 2, '=')) found.names.push(code.at(next + 1).text)
       else if (code.is(next, '=') && code.is(next + 1, '{')) listed(next + 1, (item) => keyAt(code, item))
       else if (!code.is(next, '.')) found.isComplete = false

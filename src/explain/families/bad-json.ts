@@ -38,7 +38,7 @@ export const diagnose: Diagnose = async (clue) => {
     : undefined
   const lastCall = call ? ` The last outgoing call, ${quote(call.message)}, answered ${call.status}.` : ''
 
-  if (/Un(?:expected|recognized) token '<'(?:, "\s*<|$)/.test(message)) {
+  if (/Un(?:expected|recognized) token '<'(?:, (?:\.{3})?"\s*<|$)/.test(message)) {
     const check =
       'That is usually an error page, a login page or a wrong URL. Check the status and `Content-Type` before parsing.'
     return message.includes('"<?xml')

@@ -25,6 +25,11 @@ function exportFix(name: string, { names, types, isCommonJs, isComplete }: Expor
   )
   if (slip)
     return `Line ${source.at(slip).line} has ${quote(`module.${source.at(slip).text}`)} in place of \`module.exports\`.`
+  const [lost] = source.where(
+    (at) => source.is(at, 'exports') && source.isVariable(at) && source.is(at + 1, '='),
+  )
+  if (lost !== undefined && source.where((at) => source.is(at, 'module')).length === 0)
+    return `Line ${source.at(lost).line} assigns to \`exports\`, which exports nothing. Assign to \`module.exports\`.`
   const near = nearest(name, names)
   if (near) return `It exports ${quote(near)}. Check the spelling.`
   const declared = bindingOf(source, name, 0)

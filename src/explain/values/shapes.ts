@@ -74,7 +74,7 @@ function writtenNames(code: Code, expression: Expression, steps: number): string
   if (!written) return undefined
   if (written.kind !== 'other') return steps > 0 ? writtenNames(code, written, steps - 1) : undefined
   if (code.is(written.first, '[')) return namesOn(Array.prototype)
-  if (written.text === "'…'" && code.at(written.first).kind !== 'other') return namesOn(String.prototype)
+  if (written.text === "'…'") return namesOn(String.prototype)
   const items = code.is(written.first, '{') ? code.items(written.first) : []
   return items.some((item) => code.is(item, '...', '['))
     ? undefined
