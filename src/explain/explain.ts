@@ -32,7 +32,7 @@ const FAMILIES = [
   family(/^TypeError - .* is not (?:async )?iterable/, () => import('./families/not-iterable.ts')),
   family(/^TypeError - .* is not a (?:function|constructor)/, () => import('./families/not-callable.ts')),
   family(
-    /^ReferenceError \S+ (?:require|module|exports|__dirname|__filename) is not|^SyntaxError - (?:Cannot use '?import|Unexpected token 'export'|await is only valid)|^\S+ ERR_(?:REQUIRE_(?:ESM|ASYNC_MODULE)|IMPORT_\w+_MISSING|UNKNOWN_FILE_EXTENSION) /,
+    /^ReferenceError \S+ (?:(?:require|module|exports|__dirname|__filename) is not|Cannot determine intended)|^SyntaxError - (?:Cannot use '?import|Unexpected token 'export'|await is only valid)|^\S+ ERR_(?:REQUIRE_(?:ESM|ASYNC_MODULE)|IMPORT_\w+_MISSING|UNKNOWN_FILE_EXTENSION) /,
     () => import('./families/module-format.ts'),
   ),
   family(/^ReferenceError /, () => import('./families/variables.ts')),

@@ -43,7 +43,8 @@ export const diagnose: Diagnose = (clue) => {
         : undefined
   }
   if (node.name === 'ReferenceError') {
-    const [name = ''] = message.split(' ', 1)
+    // Newer Node words it differently when the file also has top-level `await`.
+    const name = /^(?:Cannot determine intended module format because both '?)?(\w+)/.exec(message)?.[1] ?? ''
     const fix = IN_ES_MODULES[name]
     // Code run by `vm` or `eval` lacks these names for another reason.
     const [frame] = node.frames
