@@ -108,7 +108,7 @@ export class Whoops {
   on<Event extends keyof WhoopsEvents>(event: Event, listener: WhoopsEvents[Event]): this {
     assertOption('an event', event, anEvent)
     assertOption('a listener', listener, aFunction)
-    if (event === 'error') this.#pipeline.dispatcher.add(listener as Reporter, 'error listener')
+    if (event === 'error') this.#pipeline.intake.dispatcher.add(listener as Reporter, 'error listener')
     else if (event === 'warning') this.#warningListeners.add(listener as WarningListener)
     else this.#pipeline.services.hookFailures.listeners.add(listener as FailureListener)
     return this
@@ -116,7 +116,7 @@ export class Whoops {
 
   off<Event extends keyof WhoopsEvents>(event: Event, listener: WhoopsEvents[Event]): this {
     assertOption('an event', event, anEvent)
-    if (event === 'error') this.#pipeline.dispatcher.remove(listener as Reporter)
+    if (event === 'error') this.#pipeline.intake.dispatcher.remove(listener as Reporter)
     else if (event === 'warning') this.#warningListeners.delete(listener as WarningListener)
     else this.#pipeline.services.hookFailures.listeners.delete(listener as FailureListener)
     return this
@@ -124,7 +124,7 @@ export class Whoops {
 
   addReporter(reporter: Reporter): this {
     assertOption('a reporter', reporter, aFunction)
-    this.#pipeline.dispatcher.add(reporter)
+    this.#pipeline.intake.dispatcher.add(reporter)
     return this
   }
 
@@ -189,7 +189,7 @@ export class Whoops {
         guard: pipeline.guard,
         report: async (thrown, reporting) => void (await pipeline.report(thrown, {}, reporting)),
         flush: () => pipeline.flush(),
-        hurry: () => pipeline.hurry(),
+        hurry: () => pipeline.intake.hurry(),
         maskText: (text) => pipeline.maskText(text),
         warningListeners: () => [...this.#warningListeners],
       },

@@ -31,7 +31,10 @@ export async function addDetail(failure: Failure): Promise<void> {
   ])
   draft.solutions.unshift(...solutions.flat())
   // A stored production report is not the place for a whole environment, however well it is masked.
-  const builtIn = [runtimePanel(draft.root, limits), ...(services.debug ? [environmentPanel(limits)] : [])]
+  const builtIn = [
+    runtimePanel(draft.root),
+    ...(services.debug ? [environmentPanel(failure.environment, limits)] : []),
+  ]
   draft.panels = [...panels, ...builtIn].filter((panel) => panel.entries.length > 0 || panel.omitted)
 }
 

@@ -1,5 +1,6 @@
 import type { PanelSource, Settings, SolutionProvider } from '../options.ts'
 import { createGuard, type Guard } from '../platform/guard.ts'
+import type { Environment } from '../platform/host.ts'
 import { once } from '../platform/memo.ts'
 import type { Timeline } from '../process/timeline/timeline.ts'
 import type { Variables } from '../process/variables/load.ts'
@@ -43,8 +44,6 @@ export interface Services extends Settings {
   hookFailures: HookFailures
   panels: PanelSource[]
   providers: SolutionProvider[]
-  /** Whether this failure checks the environment and the cached files for changes. */
-  looksAfresh(): boolean
 }
 
 const loadDetail = once(() => import('./detail.ts'))
@@ -54,6 +53,7 @@ export class Failure {
   readonly services: Services
   readonly thrown: unknown
   readonly request: ClientRequest | undefined
+  readonly environment: Environment
   readonly guard: Guard
   readonly masker: Masker
   readonly dumper: Dumper
@@ -69,10 +69,20 @@ export class Failure {
   #untold: [hook: string, error: unknown][] | undefined = []
   #detailed: Promise<void> | undefined
 
-  /** Reads at once whatever could change while the rest is awaited. */
-  constructor(services: Services, id: string, thrown: unknown, { request, response }: Circumstances) {
+  /**
+   * Reads at once whatever could change while the rest is awaited.
+   * @param fresh Whether to check the environment and the cached files for changes.
+   */
+  constructor(
+    services: Services,
+    id: string,
+    thrown: unknown,
+    { request, response }: Circumstances,
+    fresh: boolean,
+  ) {
     const { options, limits } = services
-    const fresh = services.looksAfresh()
+    const { environment, secrets } = services.secrets.standing(fresh)
+    this.environment = environment
     this.services = services
     this.thrown = thrown
     this.#id = id
@@ -80,7 +90,7 @@ export class Failure {
     this.guard = createGuard(limits.hook, (hook, error) => this.#hookFailed(hook, error))
     this.masker = new Masker(
       services.secrets,
-      fresh,
+      secrets,
       typeof options.scrub === 'function' ? options.scrub : undefined,
       this.guard,
     )
@@ -112,7 +122,7 @@ export class Failure {
       failures: [],
     }
     const prepared = response ?? recorded?.response
-    if (prepared) this.draft.response = describeResponse(prepared, this.dumper)
+    this.draft.response = prepared && describeResponse(prepared, this.dumper)
   }
 
   /** The first report: mapped frames always, and source, solutions and panels only when `detailed`. */

@@ -69,8 +69,23 @@ export function envVar(variable: string): string | undefined {
   return permitted({ name: 'env', variable }) ? orUndefined(() => hostProcess?.env[variable]) : undefined
 }
 
-export function envNames(): string[] {
-  return (permitted({ name: 'env' }) && orUndefined(() => Object.keys(hostProcess?.env ?? {}))) || []
+export const envNames = (): string[] => readEnvironment().map(([name]) => name)
+
+export type Environment = readonly (readonly [name: string, value: string])[]
+
+let lastEnvironment: Environment = []
+
+/** Every variable. It is the same array for as long as nothing changes, so that work on it can be kept. */
+export function readEnvironment(): Environment {
+  const variables = (permitted({ name: 'env' }) && orUndefined(() => hostProcess?.env)) || {}
+  // Listing the keys alone is quicker than `Object.keys`, which asks the system about each one.
+  const names = orUndefined(() => Object.getOwnPropertyNames(variables)) ?? []
+  const isSame = (name: string, index: number) =>
+    lastEnvironment[index]?.[0] === name && lastEnvironment[index][1] === variables[name]
+  if (names.length !== lastEnvironment.length || !names.every(isSame)) {
+    lastEnvironment = names.map((name) => [name, String(variables[name] ?? '')])
+  }
+  return lastEnvironment
 }
 
 export const workingDirectory = (): string | undefined => orUndefined(() => hostProcess?.cwd())

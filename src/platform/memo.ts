@@ -7,17 +7,24 @@ export function once<T>(create: () => T): () => T {
   }
 }
 
+/** A copy that shares nothing. A slice of a huge string would keep all of that string alive. */
+export const detached = <Data>(data: Data): Data => JSON.parse(JSON.stringify(data))
+
 /** Remembers results for short keys. It starts afresh when full, so outside input cannot grow it. */
-export function memoize<T>(compute: (key: string) => T, capacity = 2000): (key: string) => T {
+export function memoize<T>(
+  compute: (key: string) => T,
+  capacity = 2000,
+  longestKey = 512,
+): (key: string) => T {
   const results = new Map<string, T>()
   return (key) => {
-    if (key.length > 512) return compute(key)
+    if (key.length > longestKey) return compute(key)
     const known = results.get(key)
     if (known !== undefined) return known
     if (results.size >= capacity) results.clear()
-    const result = compute(key)
-    // A slice of a huge string would keep all of that string alive; the round trip makes a copy.
-    results.set(JSON.parse(JSON.stringify(key)), result)
+    const copy = detached(key)
+    const result = compute(copy)
+    results.set(copy, result)
     return result
   }
 }

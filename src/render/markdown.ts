@@ -17,7 +17,7 @@ import {
   surroundings,
   treeNotes,
 } from './outline.ts'
-import { counted, frameText, place, repeatsText } from './stack-lines.ts'
+import { apartFromWrapper, counted, frameText, place, repeatsText } from './stack-lines.ts'
 
 type Depth = Pick<RenderContext, 'verbosity' | 'trace'>
 
@@ -42,11 +42,12 @@ export function markdownReport(report: Report, depth: Depth = { verbosity: 'debu
     facts.push(codeSpan(report.category), `fingerprint ${codeSpan(report.fingerprint)}`)
   const blocks = [...heading('#', error), facts.join(' · '), ...report.solutions.flatMap(solutionBlocks)]
 
-  const addError = (node: ErrorNode, within: string) => {
-    blocks.push(...errorBlocks(node, root, depth), ...treeNotes(node).map(codeSpan))
+  const addError = (node: ErrorNode, within: string, above?: ErrorNode) => {
+    blocks.push(...errorBlocks(node, above, root, depth), ...treeNotes(node).map(codeSpan))
     for (const branch of branches(node)) {
       blocks.push(...heading(`## ${within}${branch.label}`, branch.error))
-      addError(branch.error, branch.isCause ? within : `${within}${branch.label} › `)
+      if (branch.isCause) addError(branch.error, within, node)
+      else addError(branch.error, `${within}${branch.label} › `)
     }
   }
   addError(error, '')
@@ -73,7 +74,12 @@ function solutionBlocks({ title, description, links = [] }: Solution): string[] 
   ].filter(Boolean)
 }
 
-function errorBlocks(error: ErrorNode, root: string | undefined, { verbosity, trace }: Depth): string[] {
+function errorBlocks(
+  error: ErrorNode,
+  above: ErrorNode | undefined,
+  root: string | undefined,
+  { verbosity, trace }: Depth,
+): string[] {
   const blocks: string[] = []
   const main = trace ? mainFrame(error) : undefined
   const withCode = verbosity === 'debug'
@@ -88,7 +94,9 @@ function errorBlocks(error: ErrorNode, root: string | undefined, { verbosity, tr
   const properties = errorRows(error, VALUE_WIDTH, verbosity !== 'basic')
   if (properties.length > 0) blocks.push('Properties:', fenced(rowsText(properties, ': ')))
   if (main && verbosity !== 'basic') {
-    const lines = error.frames.map((frame) => frameLines(frame, root, withCode && frame !== main))
+    const { own, note } = apartFromWrapper(error, above)
+    const lines = own.map((frame) => frameLines(frame, root, withCode && frame !== main))
+    if (note) lines.push(note)
     if (error.omittedFrames) lines.push(`... ${counted(error.omittedFrames, 'more frame')}`)
     blocks.push('Stack:', fenced(lines.join('\n')))
   }

@@ -1,3 +1,5 @@
+import { detached } from '../platform/memo.ts'
+
 /** HTML that is safe to send as it is. */
 export class Markup {
   readonly text: string
@@ -28,6 +30,9 @@ export const escapeHtml = (text: string): string =>
 
 /** Marks text as trusted HTML. Never use it on anything from an error or a request. */
 export const raw = (text: string): Markup => new Markup(text)
+
+/** For markup that is kept: V8 holds a concatenation as a tree, and would walk it again for every page. */
+export const inOnePiece = (markup: Markup): Markup => raw(detached(markup.text))
 
 function serialize(content: Content): string {
   if (typeof content === 'string') return escapeHtml(content)

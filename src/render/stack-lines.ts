@@ -3,6 +3,8 @@ import { oneLine, printable } from '../report/text.ts'
 import type { ErrorNode, Frame, Position } from '../report/types.ts'
 import { allErrors, shortPath } from '../report/walk.ts'
 
+const FEWEST_SHARED = 3
+
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
 
 /** `file:line:column`, as far as it is known. */
@@ -21,14 +23,47 @@ export function repeatsText({ frames, times }: NonNullable<Frame['repeats']>): s
   return `${frames === 1 ? 'this frame' : `the ${frames} frames from here`} ${times} times in a row`
 }
 
-/** One error as V8 would print it. Later lines of the message start with a bar, so none passes for a frame. */
-export function stackOf({ name, message, frames, omittedFrames }: ErrorNode, root?: string): string {
+/**
+ * One error as V8 would print it. Later lines of the message start with a bar, so none passes for a frame.
+ * @param above The error that this one caused, whose callers need not be listed again.
+ */
+export function stackOf(error: ErrorNode, root?: string, above?: ErrorNode): string {
+  const { name, message, omittedFrames } = error
   let stack = message ? `${oneLine(name)}: ${printable(message).replaceAll('\n', '\n  | ')}` : oneLine(name)
-  for (const frame of frames) {
+  const { own, note } = apartFromWrapper(error, above)
+  for (const frame of own) {
     stack += `\n    ${frameText(frame, root)}`
     if (frame.repeats) stack += `\n    ... ${repeatsText(frame.repeats)}`
   }
+  if (note) stack += `\n    ${note}`
   return omittedFrames ? `${stack}\n    ... ${counted(omittedFrames, 'more frame')}` : stack
+}
+
+/** A cause's frames without the callers that the error above it lists too, and a note that stands for those. */
+export function apartFromWrapper(
+  { frames }: ErrorNode,
+  above: ErrorNode | undefined,
+): { own: Frame[]; note?: string } {
+  const shared = above ? sharedCallers(frames, above.frames) : 0
+  return shared
+    ? { own: frames.slice(0, -shared), note: `... ${shared} frames as in the error above` }
+    : { own: frames }
+}
+
+/** How many of a cause's last frames are its wrapper's too. The engine's depth limit cuts the two unevenly. */
+function sharedCallers(frames: Frame[], above: Frame[]): number {
+  const isSame = (a: Frame, b: Frame | undefined) =>
+    a.line === b?.line && a.column === b?.column && a.file === b?.file && !a.repeats && !a.comments
+  for (let start = 1; start <= frames.length - FEWEST_SHARED; start++) {
+    const offset = above.findIndex((frame) => isSame(frame, frames[start])) - start
+    if (
+      offset >= -start &&
+      frames.every((frame, index) => index < start || isSame(frame, above[index + offset]))
+    ) {
+      return frames.length - start
+    }
+  }
+  return 0
 }
 
 /** A whole tree of errors, for when there is no time or no way to load the screen. */

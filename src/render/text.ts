@@ -14,14 +14,14 @@ export async function renderText(report: Report, context: RenderContext): Promis
 
 /** Every error's stack in the usual form, with mapped frames and paths relative to the project. */
 export function stackText({ error, root }: Report): string {
-  const tree = (node: ErrorNode): string => {
-    let text = stackOf(node, root)
+  const tree = (node: ErrorNode, above?: ErrorNode): string => {
+    let text = stackOf(node, root, above)
     for (const branch of branchesAndNotes(node)) {
       if (typeof branch === 'string') {
         text += `\n  ${oneLine(branch)}`
         continue
       }
-      const part = `\n${branch.label}: ${tree(branch.error)}`
+      const part = `\n${branch.label}: ${tree(branch.error, branch.isCause ? node : undefined)}`
       text += branch.isCause ? part : part.replaceAll('\n', '\n  ')
     }
     return text

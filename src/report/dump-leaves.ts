@@ -60,7 +60,11 @@ export function primitiveLeaf(value: unknown, budget: TextBudget): DumpLeaf {
 }
 
 /** The one-line form of an object that has one. */
-export function objectLeaf(value: object, classes: string[], budget: TextBudget): DumpLeaf | undefined {
+export function objectLeaf(
+  value: object,
+  classes: readonly string[],
+  budget: TextBudget,
+): DumpLeaf | undefined {
   const leaf = (type: DumpLeaf['type'], text: string | undefined) =>
     text === undefined ? undefined : { type, value: budget.text(text) }
 

@@ -68,14 +68,14 @@ export class Dumper {
     return dump.omitted ? { entries: dump.entries, omitted: dump.omitted } : { entries: dump.entries }
   }
 
-  #branch(value: object, classes: string[], depth: number): DumpBranch {
+  #branch(value: object, classes: readonly string[], depth: number): DumpBranch {
     const [type, listing] = this.#contents(value, classes, depth)
     const className = classes[0]
     if (!className || PLAIN_CLASSES.has(className)) return { type, ...listing }
     return { type, className: clip(className, NAME_LENGTH), ...listing }
   }
 
-  #contents(value: object, classes: string[], depth: number): [DumpBranch['type'], Listing] {
+  #contents(value: object, classes: readonly string[], depth: number): [DumpBranch['type'], Listing] {
     this.#ancestors.push(value)
     try {
       if (Array.isArray(value)) {
@@ -126,7 +126,7 @@ export class Dumper {
 const ERROR_TEXT = new Set(['message', 'stack'])
 
 /** Reads through the built-in prototypes, since a subclass may override `size` or `entries`. */
-function collectionOf(value: object, classes: string[]) {
+function collectionOf(value: object, classes: readonly string[]) {
   try {
     for (const Collection of [Map, Set]) {
       if (!classes.includes(Collection.name)) continue

@@ -37,11 +37,20 @@ export function dataField(value: unknown, key: PropertyKey): unknown {
 }
 
 /** The names of a value's classes, its own first. They tell types apart across realms too. */
-export function classNames(value: object): string[] {
+export function classNames(value: object): readonly string[] {
+  const prototype = isProxy(value) ? null : orUndefined(() => Object.getPrototypeOf(value))
+  if (!prototype) return []
+  const names = namesByPrototype.get(prototype) ?? namesAlong(prototype)
+  namesByPrototype.set(prototype, names)
+  return names
+}
+
+const namesByPrototype = new WeakMap<object, string[]>()
+
+function namesAlong(prototype: object): string[] {
   const names: string[] = []
   try {
-    let holder = isProxy(value) ? null : Object.getPrototypeOf(value)
-    for (let level = 0; holder && level < 20 && !isProxy(holder); level++) {
+    for (let holder = prototype, level = 0; holder && level < 20 && !isProxy(holder); level++) {
       const name = dataField(Object.getOwnPropertyDescriptor(holder, 'constructor')?.value, 'name')
       if (typeof name === 'string' && name) names.push(name)
       holder = Object.getPrototypeOf(holder)

@@ -92,13 +92,17 @@ export function describeRequest(request: ClientRequest, dumper: Dumper): Request
   return info
 }
 
-export function describeResponse(response: ResponseInput, dumper: Dumper): ResponseInfo {
+/** Nothing for a response that is still as the framework made it. */
+export function describeResponse(response: ResponseInput, dumper: Dumper): ResponseInfo | undefined {
   const headers = readHeaders(field(response, 'headers'))
-  const info: ResponseInfo = { headers: boundedRecord(Object.entries(headers), dumper) }
   const status = field(response, 'status')
-  if (Number.isInteger(status)) info.status = status as number
-  if (field(response, 'started') === true) info.started = true
+  const started = field(response, 'started') === true
   const body = dumpBody(field(response, 'body'), headers['content-type'], dumper)
+  const hasHeaders = Object.keys(headers).some((name) => name !== 'x-powered-by')
+  if (!hasHeaders && !started && !body && (status ?? 200) === 200) return undefined
+  const info: ResponseInfo = { headers: boundedRecord(Object.entries(headers), dumper) }
+  if (Number.isInteger(status)) info.status = status as number
+  if (started) info.started = true
   if (body) info.body = body
   return info
 }

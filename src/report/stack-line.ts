@@ -1,4 +1,4 @@
-import { memoize } from '../platform/memo.ts'
+import { detached, memoize } from '../platform/memo.ts'
 import { clip, decode } from './text.ts'
 import type { Frame } from './types.ts'
 
@@ -16,9 +16,6 @@ const NO_FILE = /^(?:<anonymous>|native|unknown(?: location)?|index \d+|)$/
 const RUNTIME_FILE =
   /^(?:(?:node|bun|ext|deno|wasm|data|blob|cloudflare|workerd)(?:-internal)?:|internal[/:]|node_|\[|evalmachine\.)/
 const PACKAGE_FILE = /(?:^|[\\/])node_modules[\\/]|^(?:https?|jsr|npm):/
-
-/** A copy that does not keep alive the huge string that it may be a slice of. */
-export const detached = <T extends string | string[]>(text: T): T => JSON.parse(JSON.stringify(text))
 
 /** The path that a `file:` URL names, Windows paths included on any platform. Other names stay as they are. */
 export function pathOf(name: string): string {

@@ -54,19 +54,19 @@ export function logRecord(report: Report): LogRecord {
   return record
 }
 
-function loggedError(node: ErrorNode): LoggedError {
+function loggedError(node: ErrorNode, above?: ErrorNode): LoggedError {
   const error: LoggedError = { name: node.name, message: node.message }
   if (node.code) error.code = node.code
   if (node.kind) error.kind = node.kind
   if (node.operation) error.operation = node.operation
   if (node.role) error.role = node.role
-  if (node.frames.length > 0) error.stack = stackOf(node)
+  if (node.frames.length > 0) error.stack = stackOf(node, undefined, above)
   if (node.properties.length > 0 || node.omittedProperties) {
     error.properties = plainRecord(node.properties)
     if (node.omittedProperties) error.properties['…'] = `${node.omittedProperties} more`
   }
-  if (node.cause) error.cause = loggedError(node.cause)
-  if (node.errors?.length) error.errors = node.errors.map(loggedError)
+  if (node.cause) error.cause = loggedError(node.cause, node)
+  if (node.errors?.length) error.errors = node.errors.map((member) => loggedError(member))
   if (node.circular) error.circular = node.circular
   if (node.omittedErrors) error.omittedErrors = node.omittedErrors
   return error

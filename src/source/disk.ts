@@ -4,7 +4,7 @@ import { once } from '../platform/memo.ts'
 import { isAbsolute, isRemote } from './paths.ts'
 
 const nodeFs = once(() => builtin('node:fs'))
-const LARGEST_MANIFEST = 4_000_000
+const SMALL_FILE = 4_000_000
 
 function withFs<T>(path: string, action: (fs: typeof import('node:fs')) => T): T | undefined {
   const isLocal = hostProcess?.platform === 'win32' ? isAbsolute(path) : path.startsWith('/')
@@ -31,8 +31,11 @@ export function readBytes(path: string, limit: number): Buffer | undefined {
   return stats?.isFile() && stats.size <= limit ? withFs(path, (fs) => fs.readFileSync(path)) : undefined
 }
 
+export const readSmallFile = (path: string): string | undefined =>
+  readBytes(path, SMALL_FILE)?.toString().trim()
+
 export function readManifest(folder: string): Record<string, unknown> | undefined {
-  const text = readBytes(`${folder}/package.json`, LARGEST_MANIFEST)?.toString().trim()
+  const text = readSmallFile(`${folder}/package.json`)
   return text ? orUndefined(() => JSON.parse(text) ?? undefined) : undefined
 }
 

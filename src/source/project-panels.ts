@@ -1,7 +1,10 @@
-import { builtin, envNames, envVar, hostProcess, orUndefined, permitted, runtime } from '../platform/host.ts'
+import { type Environment, hostProcess, orUndefined, runtime } from '../platform/host.ts'
+import { allowance } from '../platform/memo.ts'
 import type { Limits } from '../report/limits.ts'
 import { clip } from '../report/text.ts'
 import type { Entry, Panel } from '../report/types.ts'
+import { readManifest } from './disk.ts'
+import { gitHead } from './git.ts'
 
 const MOST_VARIABLES = 500
 
@@ -10,22 +13,32 @@ const textEntry = (name: string, value: string, limit: number): Entry => ({
   value: { type: 'string', value: clip(value, limit) },
 })
 
-export function environmentPanel(limits: Limits): Panel {
-  const names = envNames().sort()
-  const panel: Panel = {
-    id: 'environment',
-    title: 'Environment',
-    entries: names.slice(0, MOST_VARIABLES).map((name) => textEntry(name, envVar(name) ?? '', limits.string)),
-  }
-  if (names.length > MOST_VARIABLES) panel.omitted = names.length - MOST_VARIABLES
+let lastEnvironment: { environment: Environment; limits: Limits; panel: Panel } | undefined
+
+export function environmentPanel(environment: Environment, limits: Limits): Panel {
+  if (lastEnvironment?.environment === environment && lastEnvironment.limits === limits)
+    return lastEnvironment.panel
+  const sorted = environment.toSorted(([a], [b]) => (a < b ? -1 : 1)).slice(0, MOST_VARIABLES)
+  const entries = sorted.map(([name, value]) => textEntry(name, value, limits.string))
+  const panel: Panel = { id: 'environment', title: 'Environment', entries }
+  if (environment.length > MOST_VARIABLES) panel.omitted = environment.length - MOST_VARIABLES
+  lastEnvironment = { environment, limits, panel }
   return panel
 }
 
-export function runtimePanel(root: string | undefined, limits: Limits): Panel {
+const isRuntimeDue = allowance(1)
+let lastRuntime: { root: string | undefined; panel: Panel } | undefined
+
+/** Up to a second old: none of it changes faster in a way that matters, and it takes a dozen system calls. */
+export function runtimePanel(root: string | undefined): Panel {
+  if (isRuntimeDue() || !lastRuntime || lastRuntime.root !== root)
+    lastRuntime = { root, panel: readRuntime(root) }
+  return lastRuntime.panel
+}
+
+function readRuntime(root: string | undefined): Panel {
   const { name, version } = runtime()
-  const manifest = root
-    ? orUndefined(() => JSON.parse(readSmallFile(`${root}/package.json`) ?? '{}'))
-    : undefined
+  const manifest = root ? readManifest(root) : undefined
   const { branch, commit } = (root && gitHead(root)) || {}
   const facts = {
     Runtime: joined(name, version),
@@ -38,7 +51,7 @@ export function runtimePanel(root: string | undefined, limits: Limits): Panel {
     Uptime: orUndefined(() => (hostProcess ? duration(hostProcess.uptime()) : undefined)),
   }
   const entries = Object.entries(facts).flatMap(([label, value]) =>
-    value ? textEntry(label, value, limits.string) : [],
+    value ? textEntry(label, value, 300) : [],
   )
   return { id: 'runtime', title: 'Runtime', entries }
 }
@@ -54,41 +67,7 @@ function memory(): string | undefined {
 }
 
 function duration(seconds: number): string {
-  if (seconds < 60) return `${seconds.toFixed(1)} s`
+  if (seconds < 60) return `${Math.round(seconds)} s`
   const minutes = Math.floor(seconds / 60)
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`
-}
-
-function readSmallFile(path: string): string | undefined {
-  const fs = permitted({ name: 'read', path }) ? builtin('node:fs') : undefined
-  return orUndefined(() => {
-    const stats = fs?.statSync(path, { throwIfNoEntry: false })
-    return stats?.isFile() && stats.size < 4_000_000 ? fs?.readFileSync(path, 'utf8').trim() : undefined
-  })
-}
-
-/** Read from git's own files: starting `git` would be slow, and it may not be there. */
-function gitHead(root: string): { branch?: string; commit?: string } | undefined {
-  const path = builtin('node:path')
-  if (!path) return undefined
-  for (let folder = root; ; folder = path.dirname(folder)) {
-    // In a worktree or a submodule, `.git` is a file that names the real folder.
-    const linked = readSmallFile(path.join(folder, '.git'))?.replace(/^gitdir: /, '')
-    const git = path.resolve(folder, linked ?? '.git')
-    const head = readSmallFile(`${git}/HEAD`)
-    if (head) {
-      const ref = /^ref: (refs\/.+)/.exec(head)?.[1]
-      if (!ref) return { commit: head }
-      const shared = path.resolve(git, readSmallFile(`${git}/commondir`) ?? '.')
-      const packed = () =>
-        readSmallFile(`${shared}/packed-refs`)
-          ?.split(/\r?\n/)
-          .find((line) => line.endsWith(` ${ref}`))
-      return {
-        branch: ref.replace('refs/heads/', ''),
-        commit: readSmallFile(`${shared}/${ref}`) ?? packed()?.split(' ')[0],
-      }
-    }
-    if (folder === path.dirname(folder)) return undefined
-  }
 }

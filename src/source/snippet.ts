@@ -1,4 +1,4 @@
-import { detached } from '../report/stack-line.ts'
+import { detached } from '../platform/memo.ts'
 import { clip } from '../report/text.ts'
 import type { Frame, Snippet } from '../report/types.ts'
 import type { SourceText } from './file-cache.ts'

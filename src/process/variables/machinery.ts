@@ -26,7 +26,7 @@ const isLinkBack = (value: object, key: string) =>
   (key === 'request' || key === 'response') && !has(value, 'state')
 
 /** A stand-in that holds the telling parts of a framework's object, or nothing for any other object. */
-export function tellingParts(value: object, classes: string[]): Record<string, unknown> | undefined {
+export function tellingParts(value: object, classes: readonly string[]): Record<string, unknown> | undefined {
   const isMessage = classes.some((name) => MESSAGES.includes(name))
   if (!isMessage && !isFastify(value) && !isKoa(value) && !isHapi(value) && classes[0] !== 'H3Event')
     return undefined
@@ -43,7 +43,7 @@ export function tellingParts(value: object, classes: string[]): Record<string, u
 }
 
 /** What frameworks offer through getters, worked out without them, since an app can replace a getter. */
-function derivedParts(value: object, classes: string[]): Record<string, unknown> {
+function derivedParts(value: object, classes: readonly string[]): Record<string, unknown> {
   if (classes.includes('ServerResponse')) return { statusCode: dataField(value, 'statusCode') }
   const isKoaRequest = isKoa(value) && has(value, 'state')
   const request = isKoaRequest ? own(value, 'req') : isFastify(value) ? own(value, 'raw') : value

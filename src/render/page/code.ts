@@ -1,8 +1,8 @@
+import { detached } from '../../platform/memo.ts'
 import { printable } from '../../report/text.ts'
 import type { Snippet } from '../../report/types.ts'
 import { highlight, type Token } from '../highlight.ts'
 import { escapeHtml, html, type Markup, raw } from '../markup.ts'
-import { detached } from './kept.ts'
 
 /** Custom elements are the shortest way to give thousands of tokens a colour and no meaning. */
 const TAGS: Partial<Record<Token['kind'], string>> = {

@@ -1,9 +1,8 @@
 import { MASK } from '../../report/secrets/shapes.ts'
 import { printable } from '../../report/text.ts'
 import type { Dump, Entry, Panel, Report, TimelineEvent } from '../../report/types.ts'
-import { type Content, html, type Markup } from '../markup.ts'
+import { type Content, html, inOnePiece, type Markup } from '../markup.ts'
 import type { ListedError } from './error-list.ts'
-import { inOnePiece } from './kept.ts'
 import { counted, excerpt, grouped, omission } from './prose.ts'
 import { isBranch, table, value } from './values.ts'
 

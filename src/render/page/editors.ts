@@ -1,9 +1,8 @@
 import { type Guard, hookName } from '../../platform/guard.ts'
 import type { Position } from '../../report/types.ts'
 import type { RenderContext } from '../context.ts'
-import { type Content, html, type Markup } from '../markup.ts'
+import { type Content, html, inOnePiece, type Markup } from '../markup.ts'
 import { fillTemplate, isEditorUrl } from './editor-url.ts'
-import { inOnePiece } from './kept.ts'
 import { editorFromEnvironment, KNOWN_EDITORS } from './known-editors.ts'
 import type { Editor, EditorUrl } from './options.ts'
 

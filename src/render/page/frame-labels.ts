@@ -1,8 +1,8 @@
+import { detached } from '../../platform/memo.ts'
 import { printable } from '../../report/text.ts'
 import type { Frame, Position } from '../../report/types.ts'
-import { html, type Markup } from '../markup.ts'
+import { html, inOnePiece, type Markup } from '../markup.ts'
 import type { EditorLinks } from './editors.ts'
-import { detached, inOnePiece } from './kept.ts'
 import { lineLabel } from './places.ts'
 
 /** How a frame is named. */

@@ -13,18 +13,23 @@ const JSON_EXCERPT = /(?<=, (?:\.\.\.)?")[\s\S]{1,64}?(?="(?:\.\.\.)? is not val
 
 /** Secret values, to be masked wherever they recur. */
 export class KnownSecrets {
-  readonly #values: Set<string>
+  /** Shared with `inherited` until this failure has a secret of its own. */
+  #values: Set<string>
+  #isShared: boolean
   #longestFirst: string[] | undefined
 
   constructor(inherited?: KnownSecrets) {
     this.#longestFirst = inherited ? inherited.#sorted() : []
-    this.#values = new Set(this.#longestFirst)
+    this.#values = inherited ? inherited.#values : new Set()
+    this.#isShared = inherited !== undefined
   }
 
   /** Remembers a value, in each spelling that it is likely to recur in. */
   add(secret: string, shortest = SHORTEST_SECRET): void {
     if (secret.length < shortest || this.#values.has(secret) || this.#values.size >= MOST_SECRETS) return
     if (secret === MASK) return
+    if (this.#isShared) this.#values = new Set(this.#values)
+    this.#isShared = false
     this.#values.add(secret)
     this.#longestFirst = undefined
     if (/^[\w.-]*$/.test(secret)) return
@@ -49,7 +54,7 @@ export class KnownSecrets {
 
   /** Keeps every line break, so that masked source keeps its line numbers. */
   replaceIn(text: string): string {
-    if (this.#values.size === 0) return text
+    if (this.#values.size === 0 || text === '') return text
     let result = text
     for (const secret of this.#sorted()) {
       if (secret.length > result.length || !result.includes(secret)) continue

@@ -1,6 +1,7 @@
 import type { Guard } from '../../platform/guard.ts'
+import { frameFrom } from '../stack-fold.ts'
 import { put } from '../text.ts'
-import type { Dump, Entry, Report, Snippet } from '../types.ts'
+import type { Dump, Entry, Frame, Report, Snippet } from '../types.ts'
 import { isSecretParameter } from './keys.ts'
 import { KnownSecrets } from './known.ts'
 import { keyOf, learnSecrets } from './learn.ts'
@@ -15,22 +16,23 @@ const NEVER_SECRET = new Set<Dump['type']>(['null', 'undefined', 'boolean', 'fun
 /** Source recurs from report to report, so its masking by shape is kept for as long as its lines are. */
 const maskedSource = new WeakMap<string[], { policy: SecretPolicy; original: string; masked: string }>()
 
-/** Makes masked copies of one failure's report. A field that it has no rule for is masked as text. */
+/** Makes masked copies of one failure's report. A field with no rule is masked as text; a frame's is left out. */
 export class Masker {
   readonly #policy: SecretPolicy
   readonly #known: KnownSecrets
   readonly #custom: ((text: string, key?: string) => string) | undefined
 
-  constructor(policy: SecretPolicy, fresh: boolean, scrubber: Scrubber | undefined, guard: Guard) {
+  constructor(policy: SecretPolicy, standing: KnownSecrets, scrubber: Scrubber | undefined, guard: Guard) {
     this.#policy = policy
-    this.#known = new KnownSecrets(policy.standingSecrets(fresh))
+    this.#known = new KnownSecrets(standing)
     this.#custom = scrubber && failingClosed(scrubber, guard, (text) => this.#builtInText(text))
   }
 
   report(draft: Report): Report {
     learnSecrets(draft, this.#policy, this.#known)
-    const { version, id, fingerprint, time, ...rest } = draft
-    return { version, id, fingerprint, time, ...this.copy(rest) }
+    const { version, id, fingerprint, time } = draft
+    const report: Record<string, unknown> = { version, id, fingerprint, time }
+    return this.#fillIn(report, draft) as unknown as Report
   }
 
   text(text: string, key?: string): string {
@@ -42,11 +44,15 @@ export class Masker {
     if (typeof value === 'string') return this.text(value) as T
     if (typeof value !== 'object' || value === null) return value
     if (Array.isArray(value)) return value.map((item) => this.copy(item)) as T
-    const result: Record<string, unknown> = {}
-    for (const name in value) {
-      if (value[name] !== undefined) result[name] = this.#field(name, value[name] as never)
+    return this.#fillIn({}, value) as T
+  }
+
+  #fillIn(copy: Record<string, unknown>, original: object): Record<string, unknown> {
+    for (const name in original) {
+      const value = original[name as never]
+      if (value !== undefined) copy[name] ??= this.#field(name, value)
     }
-    return result as T
+    return copy
   }
 
   #builtInText(text: string): string {
@@ -55,18 +61,21 @@ export class Masker {
 
   #field(name: string, value: never): unknown {
     switch (name) {
-      case 'origin':
       case 'type':
       case 'role':
-      case 'opensIn':
         return value
+      case 'frames':
+        return (value as Frame[]).map((frame) => this.#frame(frame))
+      case 'stack':
+        return this.#custom ? this.#custom(value) : this.#policy.maskStack(this.#known.replaceIn(value))
       case 'file':
-      case 'function':
       case 'root':
       case 'name':
-      case 'version':
       case 'category':
       case 'method':
+      case 'route':
+      case 'remoteAddress':
+      case 'title':
         return this.#recurring(value)
       case 'headers':
       case 'params':
@@ -77,7 +86,6 @@ export class Masker {
       case 'cookies':
         return this.#record(value, (key, text) => this.#keyed(key, text, true))
       case 'properties':
-      case 'variables':
       case 'entries':
       case 'context':
       case 'data':
@@ -91,8 +99,32 @@ export class Masker {
     }
   }
 
-  #recurring(text: string): string {
-    return this.#custom ? this.#custom(text) : this.#policy.maskRecurring(this.#known.replaceIn(text))
+  /** Spelt out, since frames are most of a report. */
+  #frame(frame: Frame): Frame {
+    const copy = frameFrom(frame)
+    const {
+      file,
+      function: name,
+      package: owner,
+      repeats,
+      compiled,
+      snippet,
+      variables,
+      omittedVariables,
+    } = frame
+    if (file) copy.file = this.#recurring(file)
+    if (name) copy.function = this.#recurring(name)
+    if (owner) copy.package = { ...owner, name: this.#recurring(owner.name) }
+    if (repeats) copy.repeats = { ...repeats }
+    if (compiled) copy.compiled = this.copy(compiled)
+    if (snippet) copy.snippet = this.#snippet(snippet)
+    if (variables) copy.variables = this.#entries(variables)
+    if (omittedVariables) copy.omittedVariables = omittedVariables
+    return copy
+  }
+
+  #recurring(text: string, key?: string): string {
+    return this.#custom ? this.#custom(text, key) : this.#policy.maskRecurring(this.#known.replaceIn(text))
   }
 
   #record(record: Record<string, string | string[]>, mask: (key: string, text: string) => string) {
@@ -114,7 +146,8 @@ export class Masker {
 
   #keyed(key: string, text: string, isSecretHere = false): string {
     if (this.#custom) return this.#custom(text, key)
-    if (isSecretHere ? this.#policy.isExempt(key) : !this.#policy.isSecretKey(key)) return this.text(text)
+    if (isSecretHere ? this.#policy.isExempt(key) : !this.#policy.isSecretKey(key))
+      return this.#recurring(text)
     if (key === 'cookie' && !isSecretHere) return this.#cookieHeader(text)
     return text === '' || (!isSecretHere && tellsNothing(text)) ? text : MASK
   }
@@ -143,7 +176,7 @@ export class Masker {
       if (!isHarmless) return { type: 'masked', value: MASK }
     }
     if (isLeaf) {
-      const value = this.text(dump.value, key)
+      const value = this.#recurring(dump.value, key)
       const keepsType = value === dump.value || (value !== MASK && dump.type !== 'number')
       return { type: keepsType ? dump.type : 'masked', value }
     }

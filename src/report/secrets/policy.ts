@@ -1,5 +1,5 @@
 import { aFunction, aName, aRegExp, either, listOf, shape } from '../../platform/check.ts'
-import { envNames, envVar } from '../../platform/host.ts'
+import { type Environment, readEnvironment } from '../../platform/host.ts'
 import { memoize } from '../../platform/memo.ts'
 import { replaceAssignments } from './assignments.ts'
 import { isBuiltInSecretKey } from './keys.ts'
@@ -31,13 +31,19 @@ export const scrubOption = either(
   aFunction,
 )
 
+/** The environment as it was last read, with its secrets and those of the options. */
+export interface Standing {
+  environment: Environment
+  secrets: KnownSecrets
+}
+
 const toMask: Replace = () => MASK
 
 /** What counts as a secret for one `Whoops` instance. It holds nothing from any request. */
 export class SecretPolicy {
   readonly #options: ScrubOptions
   readonly #patterns: RegExp[]
-  #environment: { signature: string; secrets: KnownSecrets } | undefined
+  #standing: Standing | undefined
 
   constructor(options: ScrubOptions = {}) {
     this.#options = options
@@ -72,28 +78,38 @@ export class SecretPolicy {
   /** As `maskText`, for text that recurs from one report to the next. */
   readonly maskRecurring = memoize((text) => this.maskText(text))
 
+  /** As `maskText`. The frames of a stack recur, whatever its message. */
+  maskStack(stack: string): string {
+    const frames = stack.indexOf('\n    at ')
+    return frames < 0
+      ? this.maskText(stack)
+      : this.maskText(stack.slice(0, frames)) + this.#maskFrames(stack.slice(frames))
+  }
+
+  readonly #maskFrames = memoize((text) => this.maskText(text), 50, 12_000)
+
   /** Adds the secrets in a text to `known`. */
   learnFrom(text: string, known: KnownSecrets): void {
+    if (this.maskRecurring(text) === text) return
     this.maskText(text, false, (secret) => {
       known.add(secret)
       return MASK
     })
   }
 
-  /** The secrets of the environment and the options. Unless `fresh`, an earlier reading will do. */
-  standingSecrets(fresh: boolean): KnownSecrets {
-    if (this.#environment && !fresh) return this.#environment.secrets
-    const variables = envNames().map((name) => [name, envVar(name) ?? ''] as const)
-    const signature = variables.join('\0')
-    if (this.#environment?.signature !== signature) {
+  /** Unless `fresh`, an earlier reading will do. */
+  standing(fresh: boolean): Standing {
+    if (this.#standing && !fresh) return this.#standing
+    const environment = readEnvironment()
+    if (this.#standing?.environment !== environment) {
       const secrets = new KnownSecrets()
       for (const value of this.#options.values ?? []) if (value) secrets.add(value, 1)
-      for (const [name, value] of variables) {
+      for (const [name, value] of environment) {
         if (this.isSecretKey(name)) secrets.add(value)
         if (!this.isExempt(name)) this.learnFrom(value, secrets)
       }
-      this.#environment = { signature, secrets }
+      this.#standing = { environment, secrets }
     }
-    return this.#environment.secrets
+    return this.#standing
   }
 }
