@@ -30,8 +30,14 @@ const input = {
  * goes to the first of these that imports it statically; the bundler places the rest.
  */
 const LAYERS = {
-  core: ['src/whoops.ts', 'src/respond/http-error.ts'],
+  core: ['src/index.ts'],
   detail: ['src/failure/detail.ts', 'src/source/snippets.ts'],
+  formats: [
+    'src/render/markdown.ts',
+    'src/render/text.ts',
+    'src/render/highlight.ts',
+    'src/render/page/editors.ts',
+  ],
 }
 
 function layer([name, roots]) {

@@ -14,7 +14,7 @@ export interface Token {
 /** Far more than anyone reads. Longer code is left plain, which bounds the time that any input can take. */
 const MOST_CHARACTERS = 50_000
 const OPENERS = { comment: '/* ', template: '`' }
-const WORD = /[$#\p{ID_Continue}]+|./suy
+const WORD = /[\w$#\xc0-\u1fff\u3040-\ud7ff]+|./suy
 
 /** A snippet's lines as tokens, whose text always joins back to the line. It never throws. */
 export function highlight({ lines, start, opensIn, mark }: Snippet): Token[][] {

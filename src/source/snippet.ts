@@ -8,7 +8,7 @@ import { opensIn } from './opens-in.ts'
 const LONGEST_LINE = 300
 /** How far a cut moves to keep clear of a word. Half a secret would escape masking. */
 const CUT_SEARCH = 140
-const CUTS = [/[\s"'`,;(){}]/, /[^\p{L}\p{N}_$\ud800-\udfff]/u]
+const CUTS = [/[\s"'`,;(){}]/, /[^\w$\xc0-\uffff]/]
 const INLINE_MAP = /sourceMappingURL=data:[^,]*,(?=[\w%{])/
 const MOST_KEPT = 200
 

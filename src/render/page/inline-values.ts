@@ -20,8 +20,9 @@ const SIMPLE = new Set<Dump['type']>([
 const UNDEFINED: Dump = { type: 'undefined', value: 'undefined' }
 
 /** A name and the properties read from it: `order.customer.name`, and the `(` if it is then called. */
+// Anything past Latin-1's signs counts as a letter: Unicode classes take milliseconds to compile.
 const PATH =
-  /(?<![\p{ID_Continue}$#]|(?<!\.)\.)[\p{ID_Start}$_][\p{ID_Continue}$]*(?:\??\.[\p{ID_Continue}$]+)*\(?/gu
+  /(?<![\w$#\xc0-\uffff]|(?<!\.)\.)[A-Za-z$_\xc0-\uffff][\w$\xc0-\uffff]*(?:\??\.[\w$\xc0-\uffff]+)*\(?/g
 const FUNCTION_START =
   /\bfunction\b|=>|^\s*(?!(?:if|for|while|switch|catch|else)\b)[\w$#* ]+(?:<.*>)?\(.*\{\s*$/
 
