@@ -1,5 +1,6 @@
 // Mix-ups between ES modules and CommonJS.
 import { advice, type Diagnose, firstFrameLine, isEvaluated, quote } from '../clue.ts'
+import { throwSite } from '../code/site.ts'
 import { LINKS } from '../links.ts'
 
 const OR_COMMONJS = 'To keep the file as CommonJS, name it `.cjs`.'
@@ -13,7 +14,7 @@ const IN_ES_MODULES: Record<string, string> = {
   __filename: 'Use `import.meta.filename`.',
 }
 
-export const diagnose: Diagnose = (clue) => {
+export const diagnose: Diagnose = async (clue) => {
   const { node, message } = clue
   switch (node.code) {
     case 'ERR_REQUIRE_ESM':
@@ -43,9 +44,10 @@ export const diagnose: Diagnose = (clue) => {
         : undefined
   }
   if (node.name === 'ReferenceError') {
-    // Newer Node words it differently when the file also has top-level `await`.
-    const name = /^(?:Cannot determine intended module format because both '?)?(\w+)/.exec(message)?.[1] ?? ''
-    const fix = IN_ES_MODULES[name]
+    // Beside top-level `await`, Node 22 blames `require` whichever name it was, so the source decides.
+    const site = message.startsWith('Cannot determine') ? await throwSite(clue) : undefined
+    const name = site ? site.code.at(site.index).text : (message.split(' ', 1)[0] ?? '')
+    const fix = Object.hasOwn(IN_ES_MODULES, name) && IN_ES_MODULES[name]
     // Code run by `vm` or `eval` lacks these names for another reason.
     const [frame] = node.frames
     const isModule =
