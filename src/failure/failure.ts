@@ -54,6 +54,8 @@ export class Failure {
   readonly thrown: unknown
   readonly request: ClientRequest | undefined
   readonly environment: Environment
+  /** Stands for the request or job that failed, where the timeline knows it. */
+  readonly scope: object | undefined
   readonly guard: Guard
   readonly masker: Masker
   readonly dumper: Dumper
@@ -103,6 +105,9 @@ export class Failure {
     const meaning = meaningOf(top, firstMatch('statuses', options.statuses, this.guard, top.thrown))
     this.meaning = meaning ?? { status: 500 }
     const recorded = services.timeline.recorded(thrown, request)
+    this.scope = recorded?.scope
+    // For the record alone: who sees what is decided on the request that the caller gave.
+    const described = this.request ?? (recorded?.request && readRequest(recorded.request))
     this.draft = {
       version: 1,
       id,
@@ -112,7 +117,7 @@ export class Failure {
       category: `exception.${top.node.name.replaceAll(' ', '_')}${meaning ? `.${meaning.status}` : ''}`,
       root: services.sources.root,
       error: top.node,
-      request: this.request && describeRequest(this.request, new Dumper(limits)),
+      request: described && describeRequest(described, new Dumper(limits)),
       solutions: [],
       panels: [],
       timeline: recorded?.events ?? [],

@@ -1,4 +1,6 @@
-import type { ErrorNode, Frame } from './types.ts'
+import type { Dump, DumpBranch, ErrorNode, Frame } from './types.ts'
+
+export const isBranch = (dump: Dump): dump is DumpBranch => 'entries' in dump
 
 /** Every error in a tree: an error, then its members, then its cause. */
 export function allErrors(error: ErrorNode, found: ErrorNode[] = []): ErrorNode[] {

@@ -1,5 +1,5 @@
 // Gives each request to a Node server its scope, with no middleware.
-import type { ServerResponse } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import { builtin, runtime } from '../../platform/host.ts'
 import type { Limits } from '../../report/limits.ts'
 import { field, isObject } from '../../report/reflect.ts'
@@ -24,6 +24,16 @@ function bindEvents(emitter: object, scope: Scope, scopes: Scopes, onClose?: () 
 }
 
 function watchResponse(response: ServerResponse, scope: Scope, scopes: Scopes): void {
+  const request: IncomingMessage & { originalUrl?: string; body?: unknown } = response.req
+  scope.incoming =
+    request &&
+    (() => ({
+      method: request.method,
+      url: request.originalUrl ?? request.url,
+      headers: request.headers,
+      body: request.body,
+      remoteAddress: request.socket?.remoteAddress,
+    }))
   scope.prepared = () => ({
     status: response.statusCode,
     headers: response.getHeaders(),
@@ -31,6 +41,7 @@ function watchResponse(response: ServerResponse, scope: Scope, scopes: Scopes): 
   })
   // A timer or a socket can keep the scope for long, and should not keep the exchange with it.
   bindEvents(response, scope, scopes, () => {
+    scope.incoming = undefined
     scope.prepared = undefined
   })
 }
@@ -46,7 +57,7 @@ export function trackRequests(scopes: Scopes, limits: Limits): (() => void)[] {
 
     // HTTP/2 announces a request twice, and one server can inherit two of these wrappers.
     const known = scopes.requests.get(headers)
-    const scope = known ?? new Scope(limits, 'itself')
+    const scope = known ?? new Scope(limits, 'request')
     if (!known) scopes.requests.set(headers, scope)
     const isNewPair = !isStream && !scope.prepared && typeof field(second, 'getHeaders') === 'function'
     if (!known || isNewPair) bindEvents(message as object, scope, scopes)

@@ -1,6 +1,6 @@
 import { Dumper } from '../../report/dump.ts'
 import type { Limits } from '../../report/limits.ts'
-import type { ResponseInput } from '../../report/request.ts'
+import type { RequestInput, ResponseInput } from '../../report/request.ts'
 import { clip } from '../../report/text.ts'
 import type { Dump, Entry, TimelineEvent } from '../../report/types.ts'
 import { CHARACTERS_A_NODE, sizeOf } from '../dump-size.ts'
@@ -11,7 +11,10 @@ export interface Recorded {
   omittedEvents: number
   tags: Record<string, string>
   context: Entry[]
+  request?: RequestInput
   response?: ResponseInput
+  /** Stands for the outermost request or job. */
+  scope: object
 }
 
 const NODES_A_VALUE = 500
@@ -25,17 +28,21 @@ export class Scope {
   readonly limits: Limits
   /** The request that this is, or that this job was started in. */
   readonly request: Scope | undefined
+  /** The outermost request or job round this one, or itself. */
+  readonly root: Scope
   readonly began = performance.now()
   /** Their times are on the clock of `began`. */
   readonly events: TimelineEvent[] = []
   omittedEvents = 0
   tags: Map<string, string> | undefined
   context: Map<string, Dump> | undefined
+  incoming: (() => RequestInput) | undefined
   prepared: (() => ResponseInput) | undefined
 
-  constructor(limits: Limits, request: Scope | 'itself' | undefined) {
+  constructor(limits: Limits, parent: Scope | 'request' | undefined) {
     this.limits = limits
-    this.request = request === 'itself' ? this : request
+    this.request = parent === 'request' ? this : parent?.request
+    this.root = typeof parent === 'object' ? parent.root : this
   }
 
   /** For one event or one value of the context. */
@@ -56,7 +63,7 @@ export class Scope {
 
 /** One record from a scope and the jobs inside it that an error came out of, outermost first. */
 export function recordOf(scopes: [Scope, ...Scope[]]): Recorded {
-  const [{ limits, began, prepared }] = scopes
+  const [{ limits, began, prepared, request, root }] = scopes
   let room = limits.nodes / 2
   const fits = (size: number) => {
     room -= size
@@ -84,6 +91,8 @@ export function recordOf(scopes: [Scope, ...Scope[]]): Recorded {
     omittedEvents: scopes.reduce((sum, scope) => sum + scope.omittedEvents, all.length - events.length),
     tags: Object.fromEntries(scopes.flatMap((scope) => [...(scope.tags ?? [])])),
     context,
+    request: request?.incoming?.(),
     response: prepared?.(),
+    scope: root,
   }
 }

@@ -43,7 +43,7 @@ export class Timeline {
   scope<T>(job: () => T): T {
     assertOption("scope's argument", job, aFunction)
     const scopes = this.#scopes()
-    return scopes ? scopes.runJob(new Scope(this.#limits, scopes.current?.request), job) : job()
+    return scopes ? scopes.runJob(new Scope(this.#limits, scopes.current), job) : job()
   }
 
   tag(key: string, value: string | number | boolean | undefined): void {
@@ -74,6 +74,11 @@ export class Timeline {
       message,
       ...(data !== undefined && { data: dataOf([data], scope.dumper()) }),
     })
+  }
+
+  /** Stands for the outermost request or job that is running. */
+  currentId(): object | undefined {
+    return this.#scopes()?.current?.root
   }
 
   /** The record of the current scope, of the request, or of the scope that `thrown` left. */
