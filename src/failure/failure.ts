@@ -172,11 +172,12 @@ export class Failure {
   /** Even what is meant for the client is masked: an exposed message can quote a request's body. */
   publicError(status = this.meaning.status): PublicError {
     const { message, errors } = this.meaning
+    const { limits } = this.services
     const title = statusTitle(status)
     const error: PublicError = { status, title, id: this.#id }
-    if (message && message !== title)
-      error.message = this.masker.text(clip(message, this.services.limits.string))
-    if (errors) error.errors = this.masker.copy(errors)
+    const masked = (text: string) => clip(this.masker.publicText(clip(text, limits.message)), limits.string)
+    if (message && message !== title) error.message = masked(message)
+    if (errors) error.errors = errors.map((issue) => ({ ...issue, message: masked(issue.message) }))
     return error
   }
 
@@ -193,6 +194,6 @@ export class Failure {
     )
       return
     this.hookFailures.push(failure)
-    this.services.hookFailures.announce({ ...failure, error, id: this.#id })
+    this.services.hookFailures.announce({ ...failure, error, id: this.#id }, this.thrown)
   }
 }

@@ -61,10 +61,12 @@ export class Intake {
     circumstances: Circumstances,
     reporting: Reporting,
   ): Promise<Taken> {
-    const { debug } = this.#services
+    const { debug, timeline, hookFailures } = this.#services
     const answers = reporting.origin === 'handle'
     const fresh = debug || this.#isCalm()
-    const earlierId = this.#repeats.earlierId(thrown, circumstances.request, answers, id)
+    const passage = { request: circumstances.request, scope: timeline.currentId(), answers }
+    const earlierId = this.#repeats.earlierId(thrown, passage, id)
+    hookFailures.noteReport(thrown)
     let shortcut: (() => void) | undefined
     try {
       if (answers && !fresh) await nextTurn()
@@ -103,7 +105,7 @@ export class Intake {
     const isSent = !isRepeat && ruled !== 'ignore'
     const isFromHook = origin !== 'handle' && origin !== 'report'
     const except = isFromHook ? this.#console : undefined
-    if (isSent) this.dispatcher.send(report, () => failure.report(), about, guard, except)
+    if (isSent) this.dispatcher.send({ report, copy: () => failure.report(), about, guard }, except)
     if (!isFromHook || isPrinted) return
     // A process must not die in silence, whatever the reporters and the levels are.
     const isDrawn = !options.reporters && ruled !== 'ignore' ? !isRepeat : onTerminal

@@ -10,6 +10,8 @@ type Listing = Pick<DumpBranch, 'entries' | 'omitted'>
 const NAME_LENGTH = 200
 /** What a string is cut to once the report's text budget is spent. */
 const SHORT_TEXT = 120
+const HUGE_OBJECT = 1000
+const MOST_LISTED_KEYS = 500_000
 const PLAIN_CLASSES = new Set(['Object', 'Array', 'Map', 'Set'])
 
 /**
@@ -20,6 +22,8 @@ export class Dumper {
   readonly limits: Limits
   #nodes: number
   #characters: number
+  #listedKeys = 0
+  #hugeListings: Map<object, string[]> | undefined
   readonly #ancestors: object[] = []
 
   constructor(limits: Limits) {
@@ -39,6 +43,8 @@ export class Dumper {
     if (!isObject(value)) return primitiveLeaf(value, this)
     if (isProxy(value)) return { type: 'opaque', value: 'Proxy' }
     if (this.#ancestors.includes(value)) return { type: 'circular', value: '[circular]' }
+    if (this.#listedKeys > MOST_LISTED_KEYS)
+      return { type: 'opaque', value: '[left out after a huge object]' }
     try {
       const classes = classNames(value)
       return keepMembers(objectLeaf(value, classes, this) ?? this.#branch(value, classes, depth), value)
@@ -52,7 +58,8 @@ export class Dumper {
     if (isProxy(owner)) return { entries: [] }
     this.#ancestors.push(owner)
     try {
-      const keys = skip ? Object.keys(owner).filter((key) => !skip.has(key)) : Object.keys(owner)
+      const all = this.#keysOf(owner)
+      const keys = skip ? all.filter((key) => !skip.has(key)) : all
       return this.#list(keys.length, depth, (index) => this.#property(owner, keys[index] as string, depth))
     } catch {
       return { entries: [] }
@@ -66,6 +73,16 @@ export class Dumper {
     const dump = this.dump(value)
     if (!('entries' in dump)) return { entries: [{ name: 'value', value: dump }] }
     return dump.omitted ? { entries: dump.entries, omitted: dump.omitted } : { entries: dump.entries }
+  }
+
+  /** The engine lists all keys or none, at a cost that grows with their number. */
+  #keysOf(owner: object): string[] {
+    const keys = this.#hugeListings?.get(owner) ?? Object.keys(owner)
+    if (keys.length < HUGE_OBJECT || this.#hugeListings?.has(owner)) return keys
+    this.#hugeListings ??= new Map()
+    this.#hugeListings.set(owner, keys)
+    this.#listedKeys += keys.length
+    return keys
   }
 
   #branch(value: object, classes: readonly string[], depth: number): DumpBranch {

@@ -1,16 +1,30 @@
 import { type Guard, hookName, isThenable, withDeadline } from '../platform/guard.ts'
 import { say } from '../platform/host.ts'
+import { counted } from '../render/stack-lines.ts'
 import type { Limits } from '../report/limits.ts'
 import type { Report } from '../report/types.ts'
 import { type About, isReadOnly, type Reporter } from './reporter.ts'
+
+interface Delivery {
+  report: Report
+  /** For reporters that might edit the report. */
+  copy(): Report
+  about: About
+  guard: Guard
+}
 
 interface Lane {
   reporter: Reporter
   name: string
   pending: number
+  waiting: { delivery: Delivery; done(work?: Promise<unknown>): void }[]
   /** Since that was last said. */
   dropped: number
 }
+
+/** A burst may wait its turn, up to this many times `limits.pendingReports`. */
+const QUEUE_FACTOR = 5
+const SAY_DROPS_AFTER_MS = 1000
 
 /** Starts every reporter and waits for none, with a bound on the work that each has under way. */
 export class Dispatcher {
@@ -23,31 +37,21 @@ export class Dispatcher {
   }
 
   add(reporter: Reporter, kind = 'reporter'): void {
-    this.#lanes = [...this.#lanes, { reporter, name: hookName(kind, reporter.name), pending: 0, dropped: 0 }]
+    const name = hookName(kind, reporter.name)
+    this.#lanes = [...this.#lanes, { reporter, name, pending: 0, waiting: [], dropped: 0 }]
   }
 
   remove(reporter: Reporter): void {
     this.#lanes = this.#lanes.filter((lane) => lane.reporter !== reporter)
   }
 
-  /** Reporters that might edit the report get one from `copy`. */
-  send(report: Report, copy: () => Report, about: About, guard: Guard, except?: Reporter): void {
+  send(delivery: Delivery, except?: Reporter): void {
+    const { pendingReports } = this.#limits
     for (const lane of this.#lanes) {
       if (lane.reporter === except) continue
-      if (lane.pending >= this.#limits.pendingReports) {
-        if (lane.dropped++ === 0)
-          this.track(new Promise((done) => setTimeout(done, 1000)).then(() => sayDropped(lane)))
-        continue
-      }
-      try {
-        const result = lane.reporter(isReadOnly(lane.reporter) ? report : copy(), about)
-        if (!isThenable(result)) continue
-        lane.pending++
-        const settled = withDeadline(result, this.#limits.hook).catch((error) => guard.fail(lane.name, error))
-        this.track(settled.then(() => lane.pending--))
-      } catch (error) {
-        guard.fail(lane.name, error)
-      }
+      if (lane.pending < pendingReports) this.#start(lane, delivery)
+      else if (lane.waiting.length >= QUEUE_FACTOR * pendingReports) this.#drop(lane)
+      else this.track(new Promise((done) => lane.waiting.push({ delivery, done })))
     }
   }
 
@@ -59,18 +63,51 @@ export class Dispatcher {
   }
 
   async flush(guard: Guard): Promise<void> {
-    // Twice: a report still being built starts its reporters later. Not more, or a storm would never let go.
-    await Promise.allSettled(this.#work)
-    await Promise.allSettled(this.#work)
+    // A report being built starts its reporters later, and drops are said after that. More rounds, and a
+    // storm would never let go.
+    for (let round = 0; round < 3; round++) await Promise.allSettled(this.#work)
     await Promise.all(
       this.#lanes.map(({ reporter, name }) => guard.async(`flush of ${name}`, () => reporter.flush?.())),
     )
   }
-}
 
-function sayDropped(lane: Lane): void {
-  say(
-    `dropped ${lane.dropped} ${lane.dropped === 1 ? 'report' : 'reports'} for ${lane.name}, which is not keeping up.`,
-  )
-  lane.dropped = 0
+  #start(lane: Lane, { report, copy, about, guard }: Delivery): Promise<unknown> | undefined {
+    try {
+      const result = lane.reporter(isReadOnly(lane.reporter) ? report : copy(), about)
+      if (!isThenable(result)) return undefined
+      lane.pending++
+      let isStalled = true
+      const answered = Promise.resolve(result).finally(() => {
+        isStalled = false
+      })
+      const settled = withDeadline(answered, this.#limits.hook)
+        .catch((error) => guard.fail(lane.name, error))
+        .then(() => this.#moveOn(lane, isStalled))
+      this.track(settled)
+      return settled
+    } catch (error) {
+      guard.fail(lane.name, error)
+      return undefined
+    }
+  }
+
+  /** What waits behind a stalled call is dropped, or each report would cost `flush` another deadline. */
+  #moveOn(lane: Lane, isStalled: boolean): void {
+    lane.pending--
+    while (isStalled || lane.pending < this.#limits.pendingReports) {
+      const next = lane.waiting.shift()
+      if (!next) return
+      if (isStalled) this.#drop(lane)
+      next.done(isStalled ? undefined : this.#start(lane, next.delivery))
+    }
+  }
+
+  #drop(lane: Lane): void {
+    if (lane.dropped++ > 0) return
+    const sayDropped = () => {
+      say(`dropped ${counted(lane.dropped, 'report')} for ${lane.name}, which is not keeping up.`)
+      lane.dropped = 0
+    }
+    this.track(new Promise((done) => setTimeout(done, SAY_DROPS_AFTER_MS)).then(sayDropped))
+  }
 }

@@ -1,4 +1,5 @@
 import { say } from '../platform/host.ts'
+import { isObject } from '../report/reflect.ts'
 import { oneLine } from '../report/text.ts'
 import type { HookFailure } from '../report/types.ts'
 
@@ -13,31 +14,56 @@ export interface FailureEvent extends HookFailure {
 export type FailureListener = (failure: FailureEvent) => unknown
 
 const QUIET_MS = 5000
+const MOST_KINDS = 100
 
 /** Tells the `failure` listeners, or else standard error, that a hook broke. */
 export class HookFailures {
   readonly listeners = new Set<FailureListener>()
   readonly #said = new Map<string, { time: number; since: number }>()
 
-  announce(failure: FailureEvent): void {
-    if (this.listeners.size === 0) this.#say(failure)
+  /** What listeners were told of, or have reported. A hook that breaks on those would start a loop. */
+  readonly #echoes = new WeakSet<object>()
+  #lastText: unknown
+  #isAnnouncing = false
+
+  noteReport(thrown: unknown): void {
+    if (!this.#isAnnouncing) return
+    if (isObject(thrown)) this.#echoes.add(thrown)
+    else this.#lastText = thrown
+  }
+
+  /** @param thrown What was being handled when the hook broke. */
+  announce(failure: FailureEvent, thrown?: unknown): void {
+    const isEcho = isObject(thrown)
+      ? this.#echoes.has(thrown)
+      : thrown !== undefined && thrown === this.#lastText
+    if (this.listeners.size === 0 || isEcho) {
+      this.#say(failure)
+      return
+    }
+    if (isObject(failure.error) && failure.error !== thrown) this.#echoes.add(failure.error)
+    this.#isAnnouncing = true
     for (const listener of this.listeners) {
       new Promise((resolve) => resolve(listener(failure))).catch(() => {
         this.#say(failure)
         this.#say({ hook: 'failure listener', message: 'it threw while being told of that' })
       })
     }
+    this.#isAnnouncing = false
   }
 
   /** A hook that breaks for every error would double a storm's log, so repeats are only counted. */
   #say({ hook, message, id }: Omit<FailureEvent, 'error'>): void {
     const time = Date.now()
-    const last = this.#said.get(hook)
+    // Hooks with no name are told apart by how their messages begin.
+    const key = `${hook} ${message.slice(0, 24).replace(/\S*\d\S*/g, '')}`
+    if (this.#said.size >= MOST_KINDS) this.#said.clear()
+    const last = this.#said.get(key)
     if (last && time - last.time < QUIET_MS) {
       last.since++
       return
     }
-    this.#said.set(hook, { time, since: 0 })
+    this.#said.set(key, { time, since: 0 })
     const repeats = last?.since ? ` It also failed ${last.since} more times since the last note.` : ''
     say(oneLine(`${hook} failed${id ? ` while ${id} was handled` : ''}: ${message}${repeats}`))
   }

@@ -1,13 +1,15 @@
-import { isObject } from '../report/reflect.ts'
+import { isObject, textField } from '../report/reflect.ts'
 
 /** Longer than one failure takes to travel from a `catch` to the adapter or the process hook. */
 const SAME_FAILURE_MS = 5000
 
-interface Sighting {
-  id: string
-  time: number
+/** How an error came by. */
+export interface Passage {
   request: object | undefined
-  answered: boolean
+  /** The request or job that it came in, where the timeline knows. */
+  scope: object | undefined
+  /** It is being given a reply. */
+  answers: boolean
 }
 
 /**
@@ -15,21 +17,33 @@ interface Sighting {
  * that fails several requests, as a cached rejection does, is a failure of each.
  */
 export class Repeats {
-  readonly #seen = new WeakMap<object, Sighting>()
+  readonly #seen = new WeakMap<object, Passage & { id: string; time: number }>()
 
   /** The id that this failure already has. If it has none, it now has `id`. */
-  earlierId(thrown: unknown, request: object | undefined, answers: boolean, id: string): string | undefined {
+  earlierId(thrown: unknown, passage: Passage, id: string): string | undefined {
     if (!isObject(thrown)) return undefined
+    const { request, scope, answers } = passage
     const time = Date.now()
     const last = this.#seen.get(thrown)
-    if (last && time - last.time < SAME_FAILURE_MS) {
-      if (!request || request === last.request || (!last.answered && (answers || !last.request))) {
-        last.request = request ?? last.request
-        last.answered ||= answers
-        return last.id
-      }
+    if (!last || time - last.time >= SAME_FAILURE_MS || !continues(last, passage)) {
+      this.#seen.set(thrown, { request, scope, answers, id, time })
+      return undefined
     }
-    this.#seen.set(thrown, { id, time, request, answered: answers })
-    return undefined
+    last.request = request ?? last.request
+    last.answers ||= answers
+    return last.id
   }
 }
+
+function continues(last: Passage, next: Passage): boolean {
+  if (last.scope && next.scope && last.scope !== next.scope) return false
+  if (next.request && next.request === last.request) return true
+  // A failure has one reply. After it, only a process hook can come by with the same one.
+  if (last.answers) return !next.answers && !next.request
+  if (!last.request || !next.request) return true
+  // The app and the adapter each describe the request in their own way.
+  return next.answers && pathOf(last.request) === pathOf(next.request)
+}
+
+const pathOf = (request: object) =>
+  (textField(request, 'originalUrl') ?? textField(request, 'url'))?.replace(/^\w+:\/\/[^/]*/, '')

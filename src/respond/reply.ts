@@ -18,21 +18,24 @@ const BODY_HEADER =
  */
 export const isStaleHeader = (name: string): boolean => BODY_HEADER.test(name)
 
+const MOST_HEADERS = 100
 const FRAMING =
   /^(?:content-length|transfer-encoding|trailer|connection|keep-alive|proxy-connection|upgrade|te)$/
 const VALID_NAME = /^[\w!#$%&'*+.^`|~-]+$/
 const VALID_VALUE = /^[\t\x20-\x7e\xa0-\xff]{0,8192}$/
 
 /** Lower-cases names, and leaves out what would make a reply invalid. */
-export function sendableHeaders(given: unknown, keep = (_name: string) => true): Reply['headers'] {
+function sendableHeaders(given: unknown, keep = (_name: string) => true): Reply['headers'] {
   const headers: Reply['headers'] = {}
   if (!isObject(given)) return headers
+  let room = MOST_HEADERS
   try {
     for (const [key, value] of Symbol.iterator in given ? (given as Headers) : Object.entries(given)) {
+      if (room-- === 0) break
       const name = key.toLowerCase()
       if (!VALID_NAME.test(name) || FRAMING.test(name) || !keep(name)) continue
       const values = [Object.hasOwn(headers, name) ? headers[name] : [], value]
-        .flat()
+        .flatMap((items) => (Array.isArray(items) ? items.slice(0, MOST_HEADERS) : items))
         .filter(
           (item) => (typeof item === 'string' || typeof item === 'number') && VALID_VALUE.test(String(item)),
         )
@@ -49,7 +52,7 @@ export function sendableHeaders(given: unknown, keep = (_name: string) => true):
 export const errorHeaders = (given: unknown): Reply['headers'] =>
   sendableHeaders(given, (name) => !isStaleHeader(name) || /^(?:content-range|location|link)$/.test(name))
 
-export const SAFE_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' }
+const SAFE_HEADERS = { 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' }
 
 export function textReply(
   status: number,

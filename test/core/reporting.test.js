@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { HttpError, NotFoundError, Whoops } from 'ts-whoops'
 import { describe, expect, test } from 'vitest'
 import { asking, entry, never, notices, secret, watched } from '../support/core.js'
-import { project } from '../support/programs.js'
+import { project, runNode } from '../support/programs.js'
 
 describe('reporters', () => {
   test('all run, whichever of them throws, stalls or edits the report', async () => {
@@ -52,6 +52,27 @@ describe('reporters', () => {
     expect(said).toEqual([expect.stringContaining('dropped 7 reports for reporter "never"')])
   })
 
+  test('a burst waits its turn for one that is only slow', async () => {
+    const seen = []
+    const slow = ({ id }) => new Promise((resolve) => setTimeout(resolve, 5)).then(() => seen.push(id))
+    const { whoops } = watched({ debug: false, reporters: [slow], limits: { pendingReports: 3 } })
+    const ids = await Promise.all(Array.from({ length: 18 }, () => whoops.report(new Error('x'))))
+    await whoops.flush()
+    expect(seen.sort()).toEqual(ids.sort())
+  })
+
+  test.each([({ error }) => error, ({ message }) => new Error(message), ({ message }) => message])(
+    'a failure listener that reports the failure starts no loop',
+    async (pick) => {
+      notices()
+      const { whoops, reports } = watched({ debug: false, reporters: [() => reports.length < 50 && null.x] })
+      whoops.on('failure', (failure) => whoops.report(pick(failure)))
+      await whoops.report(new Error('x'))
+      await whoops.flush()
+      expect(reports).toHaveLength(2)
+    },
+  )
+
   test('in production get source only by asking', async () => {
     const { whoops, reports } = watched({ debug: false, panels: [{ title: 'Cart', data: { items: 2 } }] })
     await whoops.report(new Error('x'))
@@ -89,7 +110,52 @@ describe('one failure is reported once', () => {
     expect(reports).toHaveLength(1)
   })
 
-  test('but one error object that fails two requests is two failures', async () => {
+  test('with the request that it was reported in, and that request masked', async () => {
+    const token = secret('rethrown')
+    const root = project(
+      {
+        'app.js': `import express from 'express'
+        import { Whoops } from 'ts-whoops'
+        import { errorHandler } from 'ts-whoops/express'
+        const whoops = new Whoops({ debug: false, timeline: true }).register()
+        const app = express().use(express.json(), async ({ body }) => {
+          const error = new Error('bind failed with ' + body.password)
+          await whoops.report(error)
+          throw error
+        }, errorHandler(whoops))
+        const server = app.listen(0, '127.0.0.1', async () => {
+          const init = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{"password":"${token}"}' }
+          await fetch('http://127.0.0.1:' + server.address().port + '/login', init)
+          server.close().closeAllConnections()
+        })`,
+      },
+      ['express'],
+    )
+    const record = JSON.parse((await runNode(['app.js'], { cwd: root })).stderr)
+    expect(record).toMatchObject({
+      message: 'bind failed with [masked]',
+      request: { url: expect.stringMatching(/login$/) },
+    })
+  })
+
+  test.each([
+    ['two jobs', (whoops, error) => Promise.all([1, 2].map(() => whoops.scope(() => whoops.report(error))))],
+    ['two replies', (whoops, error) => Promise.all([whoops.handle(error), whoops.handle(error)])],
+    [
+      'two paths',
+      (whoops, error) =>
+        Promise.all([
+          whoops.report(error, asking('*/*', { url: '/a' })),
+          whoops.handle(error, asking('*/*')),
+        ]),
+    ],
+  ])('but one error object in %s is two failures', async (_, fail) => {
+    const { whoops, reports } = watched()
+    await fail(whoops, new Error('x'))
+    expect(reports).toHaveLength(2)
+  })
+
+  test('and one error object that fails two requests is two failures', async () => {
     const { whoops, reports } = watched()
     const cached = new Error('x')
     for (const _ of [1, 2]) await whoops.handle(cached, asking('text/plain'))

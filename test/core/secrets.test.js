@@ -1,3 +1,4 @@
+import { HttpError } from 'ts-whoops'
 import { describe, expect, test } from 'vitest'
 import { asking, entry, FORMATS, secret, setEnv, watched } from '../support/core.js'
 import { project, runNode } from '../support/programs.js'
@@ -28,16 +29,16 @@ describe('by key', () => {
       `apiKey X-Auth-Token db_pass password PGPASSWORD newPassword2 passwordHash client_secret accesstoken
       Authorization proxy-authorization set-cookie AWS_SECRET_ACCESS_KEY STRIPE_KEY privateKeyPem APIKey MYSQL_PWD
       sessionId session basicAuth _csrf cardNumber cvv user[password] SENTRY_DSN x-hub-signature-256 credentials
-      SLACK_WEBHOOK_URL SECRET_KEY_BASE`.split(/\s+/)
+      SLACK_WEBHOOK_URL SECRET_KEY_BASE AZURE_STORAGE_KEY PAGERDUTY_ROUTING_KEY COMPLETION_API_KEY minIoSecretKey
+      authkey privkey dbpass pin_code`.split(/\s+/)
     expect(await maskedKeys(keys)).toEqual(keys)
   })
 
   test('leaves look-alikes', async () => {
     const keys = `author authority keyboard PWD OLDPWD key monkey passenger compass bypass secretary tokenizer
       cacheKey primaryKey publicKey Idempotency-Key max_tokens tokenCount token_type hasPassword passwordPolicy
-      SSH_AUTH_SOCK XDG_SESSION_TYPE www-authenticate access-control-allow-credentials shipping side`.split(
-      /\s+/,
-    )
+      SSH_AUTH_SOCK XDG_SESSION_TYPE www-authenticate access-control-allow-credentials shipping side
+      JWT_ISSUER JWT_EXPIRES_IN tokenIndex fileKey STRIPE_PUBLISHABLE_KEY prompt_tokens`.split(/\s+/)
     expect(await maskedKeys(keys)).toEqual([])
   })
 
@@ -77,6 +78,11 @@ describe('by key', () => {
       'a form',
       { body: `user=x&pass=${S}`, headers: { 'content-type': 'application/x-www-form-urlencoded' } },
     ],
+    ['a list in printed JSON', { body: { text: JSON.stringify({ tokens: ['a]', S] }, null, 2) } }],
+    ['nested JSON in a string', { body: { text: JSON.stringify({ secret: { a: {}, c: S } }) } }],
+    ['a pair in JSON in a string', { body: { text: JSON.stringify([{ name: 'password', value: S }]) } }],
+    ['command arguments', { body: { spawnargs: ['psql', '--token', S] } }],
+    ['a session', { body: { session: { id: S, csrf: `${S}2` } } }],
     ['an unlabelled form', { body: Buffer.from(`user%5Bpassword%5D=${S}&x=1`) }],
     [
       'a multipart form',
@@ -102,6 +108,9 @@ describe('by value', () => {
     ['a cookie', { headers: { cookie: `any=${S}` } }],
     ['a bearer token', { headers: { authorization: `Bearer ${S}` } }],
     ['a Basic password', { headers: { authorization: `Basic ${btoa(`ada:${S}`)}` } }],
+    ['another scheme', { headers: { authorization: `Bot ${S}` } }],
+    ['a signed cookie', { headers: { cookie: `connect.sid=s%3A${S}.c2lnbmF0dXJl` } }],
+    ['inside a secret', { body: { password: { new: S } } }],
     ['the body', { body: { password: S } }],
     ['the query', { url: `/?api_key=${S}` }],
   ])('a secret from %s is masked where it recurs', async (_, request) => {
@@ -120,6 +129,43 @@ describe('by value', () => {
     const { whoops } = watched()
     await whoops.inspect(1, asking('*/*', { headers: { cookie: 'a=ordinary' } }))
     expect((await whoops.inspect('ordinary')).error.message).toBe('ordinary')
+  })
+
+  test('a secret that is also a label does not hide the label from masking', async () => {
+    const text = await message(`bad {"passphrase":"${S}"}`, {}, { body: { token: 'passphrase' } })
+    expect(text).toBe(`bad {"${MASK}":"${MASK}"}`)
+  })
+
+  test('placeholders and ordinary cookies do not blank the error', async () => {
+    const text = 'checkout of undefined at http://localhost:3000: wrong password'
+    const cookie = 'step=checkout; back=http%3A%2F%2Flocalhost%3A3000'
+    const request = { headers: { cookie, authorization: 'Bearer undefined' }, body: { password: 'password' } }
+    expect(await message(text, {}, request)).toBe(text)
+  })
+
+  test("every cookie of the prepared response is known, and a session's own data shows", async () => {
+    const response = { headers: { 'set-cookie': ['a=1; Expires=Wed, 21 Oct 2026 07:28:00 GMT', `b=${S}`] } }
+    const { error } = await watched().whoops.inspect(
+      { message: S, session: { cart: 'tea' }, pass: 2 },
+      { response },
+    )
+    expect(error.message).toBe(MASK)
+    expect(error.properties).toMatchObject([
+      { value: { entries: [{ value: { value: 'tea' } }] } },
+      { value: { value: '2' } },
+    ])
+  })
+
+  test('a public message that echoes a guess tells a visitor nothing about parts of a secret', async () => {
+    setEnv({ SHOP_SECRET: S })
+    const { whoops } = watched({ debug: false })
+    const echo = async (text) =>
+      JSON.parse((await whoops.handle(new HttpError(400, text), asking('application/json'))).body).detail
+    expect(await echo(`${S.slice(0, 6)}…`)).toBe(`${S.slice(0, 6)}…`)
+    expect(await echo(`x, "${S.slice(2, 6)}" is not valid JSON`)).toBe(
+      await echo('x, "none" is not valid JSON'),
+    )
+    expect(await echo(S)).toBe(MASK)
   })
 
   test('a short secret is masked under its key only', async () => {
@@ -158,6 +204,10 @@ describe('by shape', () => {
     [`postgres://shop:${S}@db:5432/shop`, `postgres://shop:${MASK}@db:5432/shop`],
     [`redis://:p@ss/w#rd@cache`, expect.not.stringContaining('rd@')],
     [`https://ada:${S}@host/@scope/x`, `https://ada:${MASK}@host/@scope/x`],
+    [`smtps://me@mail.example:${S}@smtp.example`, `smtps://me@mail.example:${MASK}@smtp.example`],
+    [`postgres://u:/${S}@h postgres://u:12#${S}@h`, `postgres://u:${MASK}@h postgres://u:${MASK}@h`],
+    [`psql --password ${S} --user ada`, `psql --password ${MASK} --user ada`],
+    ['user: ada, password: letmein', `user: ada, password: ${MASK}`],
     [`GET /a?x=1&token=${S}&y=2 failed`, `GET /a?x=1&token=${MASK}&y=2 failed`],
     [`sent Bearer ${S} twice`, `sent Bearer ${MASK} twice`],
     [`Authorization: Custom ${S}\r\nHost: a`, `Authorization: ${MASK}\r\nHost: a`],
@@ -177,6 +227,8 @@ describe('by shape', () => {
     'Invalid token: expired',
     "Unexpected token '<'",
     'password: must be longer',
+    'Password: Minimum 8 characters',
+    'file://C:/app/node_modules/@scope/x.js',
     'Basic authentication is required',
     'Bearer token missing',
     'http://localhost:3000/@vite/client?author=ada@shop.example&code=SUMMER10',
@@ -242,14 +294,17 @@ describe('the scrub option', () => {
     ])
   })
 
-  test('a scrubber that breaks unmasks nothing and hides no error', async () => {
-    const { whoops, failures } = watched({ scrub: () => null.x })
-    const report = await whoops.inspect(
-      new Error(`why ${S}`),
-      asking('*/*', { body: { credentials: { id: 'short' }, token: S } }),
-    )
-    expect(report.error.message).toBe(`why ${MASK}`)
-    expect(JSON.stringify(report.request)).not.toContain('short')
-    expect(failures).toMatchObject([{ hook: 'scrubber' }])
-  })
+  test.each([() => null.x, async () => null.x])(
+    'a scrubber that breaks unmasks nothing and hides no error',
+    async (scrub) => {
+      const { whoops, failures } = watched({ scrub })
+      const report = await whoops.inspect(
+        new Error(`why ${S}`),
+        asking('*/*', { body: { credentials: { id: 'short' }, token: S } }),
+      )
+      expect(report.error.message).toBe(`why ${MASK}`)
+      expect(JSON.stringify(report.request)).not.toContain('short')
+      expect(failures).toMatchObject([{ hook: 'scrubber' }])
+    },
+  )
 })

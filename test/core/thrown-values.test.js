@@ -292,6 +292,19 @@ describe('limits', () => {
     })
   })
 
+  test('huge objects are listed only so far, and so are the headers of an error', async () => {
+    const table = Object.fromEntries(Array.from({ length: 260_000 }, (_, index) => [`k${index}`, 1]))
+    const { properties } = await inspect(withProperties({ a: table, b: table, c: { ...table }, d: {} }))
+    expect(properties.map(({ value }) => value.omitted ?? value.type)).toEqual([
+      259_900,
+      259_900,
+      259_900,
+      'opaque',
+    ])
+    const { headers } = await watched().whoops.handle(withProperties({ status: 400, headers: table }))
+    expect(Object.keys(headers).filter((name) => name.startsWith('k'))).toHaveLength(100)
+  })
+
   test('a lower reply limit shortens the report and says so', async () => {
     const { whoops } = watched({ limits: { reply: 20_000 } })
     const { body } = await whoops.handle(new Error('m'.repeat(50_000)), asking('application/json'))

@@ -5,20 +5,27 @@ import { looksRandom, MASK, type Replace, replaceShapes } from './shapes.ts'
 
 const KEY = /(?<![\w%-])([\w%-]+)\]{0,2}(\\*["'`]\]?)?([ \t]{0,3}(?:=>|:|={1,3}|!==?)[ \t]{0,3})/g
 const FORM_PART = /(name="([^"\r\n]{1,100})"\r?\n(?:[^\r\n]{1,200}\r?\n){0,3}\r?\n)([^\r\n]+)/g
+const NAME_AND_VALUE = /("(?:name|key)\\*": ?\\*"([^"\\]{1,100})\\*",\s{0,20}\\*"value\\*": ?\\*")([^"\\]+)/g
+const FLAG = /((?<!\S)--([\w-]{1,100}) )([^\s<[-]\S{3,})/g
 const XML_ELEMENT = /(<([\w:-]{1,100})>)([^<\r\n]+)(?=<\/)/g
+const LABELLED = [
+  ['name="', FORM_PART],
+  ['"value', NAME_AND_VALUE],
+  ['--', FLAG],
+  ['</', XML_ELEMENT],
+] as const
 
 const QUOTE = /\\*["'`]/y
 const AFTER_STRING = / ?[+,)]|;?\r?\n/y
 const PARAMETER = /[^\s&#"'`<>]*/y
 const WORD = /[^\s,;&"'`)}\]<>]*/y
 const REST_OF_LINE = /(?:[^\r\n"'\\]|(?<==)"[^"\r\n]*")*/y
-const CONTAINER = /\[[^\]\r\n]*\]?|\{[^}\r\n]*\}?/y
 /** In source: the rest of `secret = process.env.SECRET ?? '…'` or `secret: string = '…'`. */
 const CODE_BEFORE_LITERAL = /(?:[\w.?[\]]{1,80} (?:\?\?|\|\|)|string =) (?=["'`])/y
 
 const HEADER_NAME = /^(?:(?:proxy-)?authorization|(?:set-)?cookie|x-[\w-]+)$/i
 const NOT_A_SECRET =
-  /^(?:true|false|null|undefined|include|omit|same-origin|string|Bearer ?|\*+|\[masked\]?)?$/
+  /^(?:true|false|null|undefined|include|omit|same-origin|string|number|object|function|Bearer ?|\*+|\[masked\]?)?$/
 
 export interface TextRules {
   isSecretKey(key: string): boolean
@@ -55,8 +62,10 @@ export function replaceAssignments(text: string, rules: TextRules, mayDecode = t
 function replaceInMarkup(text: string, { isSecretKey, replace }: TextRules): string {
   const labelled = (whole: string, opening: string, key: string, value: string) =>
     isSecretKey(key) ? opening + replace(value) : whole
-  const withoutParts = text.includes('name="') ? text.replace(FORM_PART, labelled) : text
-  return text.includes('</') ? withoutParts.replace(XML_ELEMENT, labelled) : withoutParts
+  let result = text
+  for (const [hint, pattern] of LABELLED)
+    if (result.includes(hint)) result = result.replace(pattern, labelled)
+  return result
 }
 
 function secretSpan(
@@ -92,13 +101,13 @@ function secretSpan(
     return isTernary || endsString ? undefined : quotedSpan(text, literalStart + quote.length, quote)
   }
   if (rules.isCode || text.startsWith(MASK, start)) return undefined
-  if (keyQuote) return span(/[[{]/.test(text.charAt(start)) ? CONTAINER : WORD)
+  if (keyQuote) return /[[{]/.test(text.charAt(start)) ? bracketedSpan(text, start) : span(WORD)
   if (separator === '=') return span(WORD)
   if (HEADER_NAME.test(key)) return span(REST_OF_LINE)
   // Prose has colons too: "Invalid token: expired".
   const word = matchAt(WORD, text.slice(start, start + 256), 0)
-  const isPassword =
-    /pass/i.test(key) && !/^(?:required|invalid|missing|must|is|too|should|expected)$/i.test(word)
+  const isSentence = /^ [^\s:=]+(?:\s|$)/.test(text.slice(start + word.length, start + word.length + 40))
+  const isPassword = /pass/i.test(key) && !isSentence && !/^(?:required|invalid|missing)$/i.test(word)
   return isPassword || (word.length >= 6 && looksRandom(word)) ? span(WORD) : undefined
 }
 
@@ -125,6 +134,18 @@ function quotedSpan(text: string, start: number, quote: string): [number, number
     const closes = character === quote.at(-1) && backslashes % (2 * quote.length) === ownBackslashes
     if (closes) return [start, index - ownBackslashes]
     backslashes = character === '\\' ? backslashes + 1 : 0
+  }
+  return [start, text.length]
+}
+
+/** Up to the bracket that closes the one at `start`, or to the end of a text that was cut. */
+function bracketedSpan(text: string, start: number): [number, number] {
+  const marks = /"(?:[^"\\]|\\.)*"?|\\.|[[\]{}]/gs
+  marks.lastIndex = start
+  let depth = 0
+  for (let mark = marks.exec(text); mark; mark = marks.exec(text)) {
+    if (mark[0].length === 1) depth += '[{'.includes(mark[0]) ? 1 : -1
+    if (depth === 0) return [start, marks.lastIndex]
   }
   return [start, text.length]
 }

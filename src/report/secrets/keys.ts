@@ -8,21 +8,22 @@ const SECRET_WORDS = words(
     'totp cvv cvc ssn dsn sid sessionid sessid phpsessid jsessionid mnemonic passwords secrets tokens',
 )
 /** Secret even when joined to what comes before, as in `PGPASSWORD`. */
-const SECRET_ENDING = /(?:password|passwd|passphrase|secret|token|(?:api|access|private|secret)keys?)$/
+const SECRET_ENDING =
+  /(?:password|passwd|passphrase|secret|token|(?:api|access|private|priv|secret|auth|master)keys?|^(?:db|smtp|mail|user)pass)$/
 /** Secret only at the end: `basicAuth` but not `authError`. */
 const SECRET_LAST_WORDS = words('auth session signature hmac salt pepper pin')
 const SECRET_PAIRS =
-  /(?:^| )(?:session id|auth (?:code|header|value|string)|(?:card|cc) (?:number|num|no)|credit card|(?:recovery|backup) codes?|api keys)$/
+  /(?:^| )(?:session id|auth (?:code|header|value|string)|(?:card|cc) (?:number|num|no)|credit card|pin code|(?:recovery|backup) codes?|api keys)$/
 
 /** A key with one of these is about a secret, and holds none: `tokenCount`, `hasPassword`. */
 const HARMLESS_LAST_WORDS = words(
   'count length size type ttl expiry expires at name field policy limit enabled required path file dir ' +
-    'method mode provider strategy domain timeout usage used endpoint label error rate parser age',
+    'method mode provider strategy domain timeout usage used endpoint label error rate parser age issuer audience algorithm in index prefix',
 )
-const HARMLESS_FIRST_WORDS = words('max min has is num total prompt completion')
+const COUNTED_TOKENS = /(?:^| )(?:max|min|num|total|prompt|completion|input|output|cached|reasoning) tokens$/
 /** What `xKey` most often means when it opens nothing. */
 const HARMLESS_KEY_KINDS = words(
-  'public publishable primary foreign sort cache partition idempotency object row map group unique index ' +
+  'public publishable file primary foreign sort cache partition idempotency object row map group unique index ' +
     'translation i18n message storage routing lookup hot short ctrl shift alt meta websocket item field ' +
     'property prop search filter query config column entry parent child event last next first by range',
 )
@@ -37,10 +38,12 @@ export function isBuiltInSecretKey(key: string): boolean {
     .map((word) => word.replace(/\d{1,3}$/, ''))
     .filter(Boolean)
   const last = parts.at(-1) ?? ''
-  if (parts.length > 1 && (HARMLESS_LAST_WORDS.has(last) || HARMLESS_FIRST_WORDS.has(parts[0] as string)))
+  if (parts.length > 1 && (HARMLESS_LAST_WORDS.has(last) || /^(?:has|is)$/.test(parts[0] as string)))
     return false
   if (/^(?:url|uri)$/.test(last)) return parts.includes('secret') || parts.includes('webhook')
-  if (last === 'tokens' && /^(?:input|output|cached|reasoning)$/.test(parts.at(-2) ?? '')) return false
+  if (COUNTED_TOKENS.test(parts.join(' '))) return false
+  // In the environment, a service's name comes first and any kind of key opens something.
+  if (/^[A-Z\d]+(?:_[A-Z\d]+)+_KEY$/.test(key)) return !/PUBLI(?:C|SHABLE)_KEY$/.test(key)
   return (
     parts.some((word) => SECRET_WORDS.has(word) || SECRET_ENDING.test(word)) ||
     SECRET_LAST_WORDS.has(last) ||

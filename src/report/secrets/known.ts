@@ -1,6 +1,6 @@
 import { orUndefined } from '../../platform/host.ts'
 import { decode } from '../text.ts'
-import { MASK } from './shapes.ts'
+import { looksRandom, MASK } from './shapes.ts'
 
 const SHORTEST_SECRET = 8
 const SHORTEST_FRAGMENT = 4
@@ -10,6 +10,11 @@ const LONGEST_FRAGMENT = 512
 
 /** V8 quotes ten characters on either side of a JSON error, which can be part of a secret. */
 const JSON_EXCERPT = /(?<=, (?:\.\.\.)?")[\s\S]{1,64}?(?="(?:\.\.\.)? is not valid JSON)/g
+
+export const withoutJsonExcerpts = (text: string): string => text.replace(JSON_EXCERPT, MASK)
+
+/** These stand where a secret should be. Masking them everywhere would hide nothing but the error. */
+const PLACEHOLDER = /^(?:(?:Bearer )?(?:undefined|null|\[object Object\])|password|localhost|\[masked\])$/
 
 /** Secret values, to be masked wherever they recur. */
 export class KnownSecrets {
@@ -27,7 +32,7 @@ export class KnownSecrets {
   /** Remembers a value, in each spelling that it is likely to recur in. */
   add(secret: string, shortest = SHORTEST_SECRET): void {
     if (secret.length < shortest || this.#values.has(secret) || this.#values.size >= MOST_SECRETS) return
-    if (secret === MASK) return
+    if (PLACEHOLDER.test(secret)) return
     if (this.#isShared) this.#values = new Set(this.#values)
     this.#isShared = false
     this.#values.add(secret)
@@ -53,13 +58,19 @@ export class KnownSecrets {
   }
 
   /** Keeps every line break, so that masked source keeps its line numbers. */
-  replaceIn(text: string): string {
-    if (this.#values.size === 0 || text === '') return text
+  replaceWhole(text: string): string {
     let result = text
     for (const secret of this.#sorted()) {
       if (secret.length > result.length || !result.includes(secret)) continue
       result = result.replaceAll(secret, secret.replace(/[^\n]+/g, MASK))
     }
+    return result
+  }
+
+  /** As `replaceWhole`, and also the parts of secrets that a cut has left. */
+  replaceIn(text: string): string {
+    if (this.#values.size === 0 || text.length === 0) return text
+    let result = this.replaceWhole(text)
     if (result.includes('…')) result = this.#replaceCutSecrets(result)
     if (!result.includes(' is not valid JSON')) return result
     return result.replace(JSON_EXCERPT, (excerpt) => (this.#overlaps(excerpt) ? MASK : excerpt))
@@ -110,10 +121,12 @@ export class KnownSecrets {
   }
 }
 
-/** The token in an `Authorization` value, and the password inside a Basic one. */
-function credentials(header: string): string[] {
-  const [, scheme, token] = /^(Bearer|Basic|Token|ApiKey) +(\S+)$/i.exec(header) ?? []
-  if (!token) return []
-  const pair = scheme?.toLowerCase() === 'basic' ? orUndefined(() => atob(token)) : undefined
+/** The id in a signed cookie, the token in an `Authorization` value, and the password inside a Basic one. */
+function credentials(value: string): string[] {
+  const signedId = /^s:([^.]+)\./.exec(value)?.[1]
+  if (signedId) return [signedId]
+  const [, scheme = '', token] = /^([a-z]+) +(\S+)$/i.exec(value) ?? []
+  if (!token || !(/^(?:Bearer|Basic|Token|ApiKey)$/i.test(scheme) || looksRandom(token))) return []
+  const pair = scheme.toLowerCase() === 'basic' ? orUndefined(() => atob(token)) : undefined
   return pair ? [token, pair.slice(pair.indexOf(':') + 1)] : [token]
 }

@@ -1,10 +1,12 @@
-import type { Guard } from '../../platform/guard.ts'
+import { type Guard, isThenable } from '../../platform/guard.ts'
 import { frameFrom } from '../stack-fold.ts'
 import { put } from '../text.ts'
 import type { Dump, Entry, Frame, Report, Snippet } from '../types.ts'
+import { isBranch } from '../walk.ts'
 import { isSecretParameter } from './keys.ts'
-import { KnownSecrets } from './known.ts'
+import { KnownSecrets, withoutJsonExcerpts } from './known.ts'
 import { keyOf, learnSecrets } from './learn.ts'
+import { movedOffset } from './moved-offset.ts'
 import type { Scrubber, SecretPolicy } from './policy.ts'
 import { MASK } from './shapes.ts'
 
@@ -12,6 +14,19 @@ import { MASK } from './shapes.ts'
 const tellsNothing = (text: string) =>
   text === '' || text === 'true' || text === 'false' || text === 'undefined'
 const NEVER_SECRET = new Set<Dump['type']>(['null', 'undefined', 'boolean', 'function', 'circular', 'masked'])
+
+function givesNothingAway(dump: Dump, key: string): boolean {
+  // A session is mostly the app's own data, and its entries are judged one by one.
+  if (isBranch(dump)) return dump.type === 'object' && /session$/i.test(key)
+  return (
+    NEVER_SECRET.has(dump.type) ||
+    tellsNothing(dump.value) ||
+    (dump.type === 'number' && dump.value.length < 3)
+  )
+}
+
+/** Anything shorter would match all over a text. */
+const SHORTEST_LABELLED = 4
 
 /** Source recurs from report to report, so its masking by shape is kept for as long as its lines are. */
 const maskedSource = new WeakMap<string[], { policy: SecretPolicy; original: string; masked: string }>()
@@ -55,8 +70,27 @@ export class Masker {
     return copy
   }
 
-  #builtInText(text: string): string {
-    return this.#policy.maskText(this.#known.replaceIn(text))
+  /**
+   * For a visitor. Parts of secrets are not looked for: a visitor whose own words come back in a message
+   * could otherwise spell out a secret by watching which of their guesses get masked.
+   */
+  publicText(text: string): string {
+    if (this.#custom) return this.#custom(text)
+    return this.#together(text, this.#known.replaceWhole(withoutJsonExcerpts(text)), false)
+  }
+
+  #builtInText(text: string, byShape = (plain: string) => this.#policy.maskText(plain)): string {
+    const withoutKnown = this.#known.replaceIn(text)
+    return withoutKnown === text ? byShape(text) : this.#together(text, withoutKnown, false)
+  }
+
+  /** A known secret may be the very label that gives another away, so labels are read in the original too. */
+  #together(original: string, withoutKnown: string, isCode: boolean): string {
+    let result = this.#policy.maskText(withoutKnown, isCode)
+    for (const secret of this.#policy.secretsIn(original, isCode)) {
+      if (secret.length >= SHORTEST_LABELLED) result = result.replaceAll(secret, MASK)
+    }
+    return result
   }
 
   #field(name: string, value: never): unknown {
@@ -67,7 +101,7 @@ export class Masker {
       case 'frames':
         return (value as Frame[]).map((frame) => this.#frame(frame))
       case 'stack':
-        return this.#custom ? this.#custom(value) : this.#policy.maskStack(this.#known.replaceIn(value))
+        return this.#custom ? this.#custom(value) : this.#builtInText(value, this.#policy.maskStack)
       case 'file':
       case 'root':
       case 'name':
@@ -124,7 +158,7 @@ export class Masker {
   }
 
   #recurring(text: string, key?: string): string {
-    return this.#custom ? this.#custom(text, key) : this.#policy.maskRecurring(this.#known.replaceIn(text))
+    return this.#custom ? this.#custom(text, key) : this.#builtInText(text, this.#policy.maskRecurring)
   }
 
   #record(record: Record<string, string | string[]>, mask: (key: string, text: string) => string) {
@@ -170,12 +204,10 @@ export class Masker {
   }
 
   #dump(dump: Dump, key?: string): Dump {
-    const isLeaf = !('entries' in dump)
     if (!this.#custom && key !== undefined && this.#policy.isSecretKey(key)) {
-      const isHarmless = NEVER_SECRET.has(dump.type) || (isLeaf && tellsNothing(dump.value))
-      if (!isHarmless) return { type: 'masked', value: MASK }
+      if (!givesNothingAway(dump, key)) return { type: 'masked', value: MASK }
     }
-    if (isLeaf) {
+    if (!isBranch(dump)) {
       const value = this.#recurring(dump.value, key)
       const keepsType = value === dump.value || (value !== MASK && dump.type !== 'number')
       return { type: keepsType ? dump.type : 'masked', value }
@@ -207,7 +239,8 @@ export class Masker {
       maskedSource.set(lines, kept)
     }
     const withoutKnown = this.#known.replaceIn(kept.original)
-    const masked = withoutKnown === kept.original ? kept.masked : this.#policy.maskText(withoutKnown, true)
+    const masked =
+      withoutKnown === kept.original ? kept.masked : this.#together(kept.original, withoutKnown, true)
     return masked === kept.original ? lines.slice() : masked.split('\n')
   }
 }
@@ -220,7 +253,8 @@ function failingClosed(scrubber: Scrubber, guard: Guard, builtIn: (text: string)
       try {
         const result = scrubber(text, key)
         if (typeof result === 'string') return result
-        throw new TypeError('it must return a string')
+        if (isThenable(result)) Promise.resolve(result).catch(() => {})
+        throw new TypeError('it must return a string, and cannot be async')
       } catch (error) {
         broken = true
         guard.fail('scrubber', error)
@@ -228,24 +262,4 @@ function failingClosed(scrubber: Scrubber, guard: Guard, builtIn: (text: string)
     }
     return key === undefined ? builtIn(text) : MASK
   }
-}
-
-/** Where an offset into a line lies once parts of the line are masked. */
-function movedOffset(before = '', after = '', offset: number): number {
-  if (before === after) return offset
-  let original = 0
-  let masked = 0
-  for (const [index, piece] of after.split(MASK).entries()) {
-    if (index > 0) {
-      const isLast = masked + MASK.length + piece.length === after.length
-      const resumes = isLast ? before.length - piece.length : before.indexOf(piece, original + 1)
-      if (offset < resumes || resumes < 0) return masked
-      original = resumes
-      masked += MASK.length
-    }
-    if (offset <= original + piece.length) return masked + offset - original
-    original += piece.length
-    masked += piece.length
-  }
-  return Math.min(offset, after.length)
 }

@@ -37,6 +37,8 @@ export interface Standing {
   secrets: KnownSecrets
 }
 
+const MOST_IN_A_TEXT = 300
+
 const toMask: Replace = () => MASK
 
 /** What counts as a secret for one `Whoops` instance. It holds nothing from any request. */
@@ -79,7 +81,7 @@ export class SecretPolicy {
   readonly maskRecurring = memoize((text) => this.maskText(text))
 
   /** As `maskText`. The frames of a stack recur, whatever its message. */
-  maskStack(stack: string): string {
+  readonly maskStack = (stack: string): string => {
     const frames = stack.indexOf('\n    at ')
     return frames < 0
       ? this.maskText(stack)
@@ -91,10 +93,17 @@ export class SecretPolicy {
   /** Adds the secrets in a text to `known`. */
   learnFrom(text: string, known: KnownSecrets): void {
     if (this.maskRecurring(text) === text) return
-    this.maskText(text, false, (secret) => {
-      known.add(secret)
+    for (const secret of this.secretsIn(text)) known.add(secret)
+  }
+
+  /** What `maskText` would mask, up to a number that keeps later searches cheap. */
+  secretsIn(text: string, isCode = false): Set<string> {
+    const secrets = new Set<string>()
+    this.maskText(text, isCode, (secret) => {
+      if (secrets.size < MOST_IN_A_TEXT) secrets.add(secret)
       return MASK
     })
+    return secrets
   }
 
   /** Unless `fresh`, an earlier reading will do. */

@@ -8,7 +8,9 @@ export type Replace = (secret: string) => string
 const HINT = /:\/\/|eyJ|Bearer|bearer|Basic|-----|[a-z]_|[kt]-|xox|A[KS]IA|AIza|SG\.|ya29/
 
 const PRIVATE_KEY = /(-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY[A-Z ]{0,6}-----)((?:[^-]|-(?!----))*)(-----END)?/g
-const URL_PASSWORD = /(:\/\/[^\s:/@'"`[]{0,200}:)(?!\d{1,5}(?:[/?#]|$)|[/\\]|\$\{)([^\s'"`]{1,256})(?=@)/g
+/** Not a port, a drive letter's colon or a template's placeholder. */
+const URL_PASSWORD =
+  /(:\/\/(?![A-Z]:[/\\])[^\s:/'"`[]{0,200}:)(?!\d{1,5}(?:[/?]|$)|\$\{)([^\s'"`]{1,256})(?=@)/g
 const URL_TOKEN = /(:\/\/)([\w-]{20,256})(?=@)/g
 const WEBHOOK = /(hooks\.slack\.com\/services\/|discord(?:app)?\.com\/api\/webhooks\/)([\w/-]{16,})/g
 const AUTH_SCHEME = /\b((?:Bearer|bearer|Basic)(?: {1,3}|%20))([\w.~+/-]{8,}=*)/g
