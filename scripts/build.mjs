@@ -14,16 +14,12 @@ const publicFiles = [
   ...Object.values(manifest.exports).map((entry) => entry.default),
   manifest.bin['ts-whoops'],
 ]
-const input = {
-  ...Object.fromEntries(
-    publicFiles
-      .filter(Boolean)
-      .map((file) => file.slice('./dist/'.length, -'.js'.length))
-      .map((name) => [name, `src/${name}.ts`]),
-  ),
-  // A fixed name, so that register() can require it without waiting a tick.
-  'ts-whoops-variables': 'src/process/variables/capture.ts',
-}
+const input = Object.fromEntries(
+  publicFiles
+    .filter(Boolean)
+    .map((file) => file.slice('./dist/'.length, -'.js'.length))
+    .map((name) => [name, `src/${name}.ts`]),
+)
 
 /**
  * Each file costs about a millisecond to load, so what is always needed together shares one. A module
@@ -56,15 +52,19 @@ function layer([name, roots]) {
   }
 }
 
-rmSync('dist', { recursive: true, force: true })
-const { output } = await build({
-  input,
+const common = {
   platform: 'neutral',
   external: /^node:/,
   resolve: { mainFields: ['module', 'main'] },
   transform: { target: 'node20.19' },
-  preserveEntrySignatures: 'allow-extension',
   experimental: { attachDebugInfo: 'none' },
+}
+
+rmSync('dist', { recursive: true, force: true })
+const { output } = await build({
+  ...common,
+  input,
+  preserveEntrySignatures: 'allow-extension',
   plugins: [embedPlugin],
   output: {
     dir: 'dist',
@@ -72,6 +72,21 @@ const { output } = await build({
     comments: { jsdoc: false },
     codeSplitting: { groups: Object.entries(LAYERS).map(layer) },
   },
+})
+
+// register() requires this file, so as not to wait a tick. It imports nothing statically, since a loader
+// such as tsx would compile and run a second copy of whatever a required file imports.
+const parser = output.find((chunk) => chunk.facadeModuleId === resolve('src/process/variables/outline.ts'))
+const sharedParser = {
+  name: 'shared-parser',
+  resolveId: (source) => (source === './outline.ts' ? { id: `./${parser.fileName}`, external: true } : null),
+}
+await build({
+  ...common,
+  input: 'src/process/variables/capture.ts',
+  plugins: [sharedParser],
+  makeAbsoluteExternalsRelative: false,
+  output: { file: 'dist/ts-whoops-variables.js', comments: { jsdoc: false } },
 })
 
 const bundledFolders = new Set(
