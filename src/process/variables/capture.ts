@@ -7,6 +7,7 @@ import type { SourceReader, Sources } from '../../source/sources.ts'
 import { sizeOf } from '../dump-size.ts'
 import { asWritten, type Pair, pairFrames, pairRethrow } from './match.ts'
 import { NOTES } from './notes.ts'
+import { Owner, type Subject, type Work } from './owner.ts'
 import { type AppCall, readFrames, type Seen } from './scopes.ts'
 import type { RunningScript } from './script.ts'
 import { type Pause, refund, unwatch, watch, whyUnseen } from './throws.ts'
@@ -18,6 +19,7 @@ interface Throw {
   /** Where the innermost app frame was, and how deep. */
   site: string
   depth: number
+  owner: Owner
   isRepeated?: boolean
 }
 
@@ -40,12 +42,14 @@ const keyOf = (location: AppCall['callFrame']['functionLocation']) =>
 export class Capture {
   readonly #sources: Sources
   readonly #tools: DumpTools
+  readonly #work: Work
   readonly #histories = new WeakMap<object, History>()
   readonly #isApp = new WeakMap<RunningScript, boolean>()
 
-  constructor(sources: Sources, tools: DumpTools) {
+  constructor(sources: Sources, tools: DumpTools, work: Work) {
     this.#sources = sources
     this.#tools = tools
+    this.#work = work
   }
 
   start(): void {
@@ -57,13 +61,15 @@ export class Capture {
   }
 
   /** Fills in the errors of `inApp`, the one that a reader sees first before the others. */
-  async attach(tree: Inspected[], inApp: Inspected[], reader: SourceReader): Promise<void> {
+  async attach(tree: Inspected[], inApp: Inspected[], reader: SourceReader, subject: Subject): Promise<void> {
+    for (const error of tree)
+      for (const { owner } of this.#historyOf(error)?.throws ?? []) owner.claim(subject)
     const focus = tree[0] && focusError(tree[0].node)
     let room = this.#tools.limits.nodes - sizeOf(tree.flatMap(({ node }) => node.properties))
     for (const error of inApp.toSorted((a, b) => Number(b.node === focus) - Number(a.node === focus))) {
       const { node } = error
       try {
-        const pairs = await this.#pair(error, tree, reader)
+        const pairs = await this.#pair(error, tree, reader, subject)
         for (const [frame, seen] of pairs) {
           const variables = await asWritten(seen, node.message, reader)
           if (!seen.variables || sizeOf(variables) > room) continue
@@ -83,7 +89,7 @@ export class Capture {
     return isObject(thrown) ? this.#histories.get(thrown) : undefined
   }
 
-  async #pair(error: Inspected, tree: Inspected[], reader: SourceReader): Promise<Pair[]> {
+  async #pair(error: Inspected, tree: Inspected[], reader: SourceReader, subject: Subject): Promise<Pair[]> {
     const { frames } = error.node
     const history = this.#historyOf(error)
     if (!history) {
@@ -92,13 +98,15 @@ export class Capture {
         (other) => this.#historyOf(other) && allErrors(other.node).includes(error.node),
       )
       const first = wrapper && this.#historyOf(wrapper)?.throws[0]
-      return first?.stack && !first.isRepeated ? pairFrames(frames, first.stack, 'statement', reader) : []
+      if (!first?.stack || first.isRepeated) return []
+      return pairFrames(frames, first.owner.shownTo(subject, first.stack), 'statement', reader)
     }
     refund(history.cost)
     history.cost = 0
     const pairs = new Map<Pair[0], Pair[1]>()
-    for (const { stack, isRepeated } of history.throws) {
-      if (!stack || isRepeated) continue
+    for (const { stack: whole, owner, isRepeated } of history.throws) {
+      if (!whole || isRepeated) continue
+      const stack = owner.shownTo(subject, whole)
       const found = pairs.size === 0 ? await pairFrames(frames, stack, 'body', reader) : []
       for (const [frame, seen] of found.length > 0 ? found : await pairRethrow(frames, stack, reader))
         if (!pairs.has(frame)) pairs.set(frame, seen)
@@ -128,7 +136,7 @@ export class Capture {
     // On its way up through frames that were read at the first throw, an error brings nothing new.
     if (!history.functions.has(keyOf(top.functionLocation)) && history.throws.length < MOST_THROWS) {
       const stack = readFrames(connection, calls, this.#tools)
-      history.throws.push({ stack, site, depth })
+      history.throws.push({ stack, site, depth, owner: new Owner(this.#work) })
       for (const { callFrame } of calls) history.functions.add(keyOf(callFrame.functionLocation))
       pause.cost += sizeOf(stack?.flatMap((seen) => seen.variables ?? []) ?? []) / NODES_A_THROW
     }
@@ -145,6 +153,7 @@ export class Capture {
 function whyMissing(node: ErrorNode, history: History | undefined, pairs: Pair[]): string | undefined {
   const missing = node.frames.filter((frame) => frame.origin === 'app' && !frame.variables)
   if (missing.length === 0) return undefined
+  if (pairs.some(([, seen]) => seen.isForeign)) return NOTES.foreign
   if (pairs.some(([frame]) => !frame.variables)) return NOTES.tooMany
   if (node.name === 'RangeError' && node.message.startsWith('Maximum call stack')) return NOTES.overflow
   const unseen = !history && pairs.length === 0 && whyUnseen()

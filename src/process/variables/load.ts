@@ -7,6 +7,7 @@ import { isArray } from '../../report/reflect.ts'
 import type { Frame } from '../../report/types.ts'
 import type { SourceReader, Sources } from '../../source/sources.ts'
 import type { Capture } from './capture.ts'
+import type { Subject, Work } from './owner.ts'
 
 type Chunk = { Capture: typeof Capture }
 
@@ -24,24 +25,28 @@ function ranInApp({ node, read }: Inspected): boolean {
   return !isArray(read('frames')) && node.frames.some((frame) => frame.origin === 'app' && !isPlace(frame))
 }
 
+const UNKNOWN_WORK: Work = { currentId: () => undefined, isStartingUp: () => false }
+
 /** Variable capture for one `Whoops` instance in debug mode. */
 export class Variables {
   readonly #sources: Sources
   readonly #limits: Limits
+  readonly #work: Work
   #capture: Capture | undefined
   #isWanted = false
 
-  constructor(sources: Sources, limits: Limits) {
+  constructor(sources: Sources, limits: Limits, work: Work = UNKNOWN_WORK) {
     this.#sources = sources
     this.#limits = limits
+    this.#work = work
   }
 
   start(): void {
     this.#isWanted = true
     if (runtime().name !== 'node') return
     const begin = ({ Capture }: Chunk) => {
-      // A loader such as tsx gives the chunk its own copy of each module, so shared state is passed in.
-      this.#capture ??= new Capture(this.#sources, { limits: this.#limits, keepMembers })
+      // The chunk has its own copy of each module that it uses, so shared state is passed in.
+      this.#capture ??= new Capture(this.#sources, { limits: this.#limits, keepMembers }, this.#work)
       if (this.#isWanted) this.#capture.start()
     }
     const chunk = requireChunk()
@@ -56,9 +61,9 @@ export class Variables {
   }
 
   /** In place, on located frames: sets `variables`, or else the error's `variablesNote`. Never rejects. */
-  async attach(errors: Inspected[], reader: SourceReader): Promise<void> {
+  async attach(errors: Inspected[], reader: SourceReader, subject: Subject = {}): Promise<void> {
     const inApp = errors.filter(ranInApp)
-    if (this.#capture && this.#isWanted) return this.#capture.attach(errors, inApp, reader)
+    if (this.#capture && this.#isWanted) return this.#capture.attach(errors, inApp, reader, subject)
     for (const { node } of inApp) node.variablesNote = this.#whyNone()
   }
 

@@ -50,13 +50,27 @@ function derivedParts(value: object, classes: readonly string[]): Record<string,
   const url = own(request, 'url')
   if (typeof url !== 'string' || !Array.isArray(own(request, 'rawHeaders'))) return {}
   const parser = own(dataField(dataField(value, 'app'), 'settings'), 'query parser')
-  const prototype = builtin('node:http')?.IncomingMessage.prototype ?? {}
   return {
     method: own(request, 'method'),
     url,
     query: isKoaRequest || parser === 'simple' ? flatQuery(url) : undefined,
-    headers: orUndefined(() => Reflect.get(prototype, 'headers', request)),
+    headers: headersOf(request),
   }
+}
+
+function headersOf(message: unknown): object | undefined {
+  const prototype = builtin('node:http')?.IncomingMessage.prototype ?? {}
+  return orUndefined(() => Reflect.get(prototype, 'headers', message))
+}
+
+/** The `headers` of the server's request that a framework's request, response or context belongs to. */
+export function requestIn(value: unknown): object | undefined {
+  const raw = own(value, 'raw')
+  const message = [value, own(value, 'req'), raw, own(raw, 'req')].find(
+    // A response from another server is a message too, but has no method.
+    (part) => Array.isArray(own(part, 'rawHeaders')) && typeof own(part, 'method') === 'string',
+  )
+  return message ? headersOf(message) : undefined
 }
 
 function flatQuery(url: string): Record<string, string | string[]> {

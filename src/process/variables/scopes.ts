@@ -1,10 +1,12 @@
 // Reads the variables of the app's frames while the thread is paused at a throw.
 // Nothing is ever evaluated on a frame: V8 writes its variables back afterwards, ending their dead zones.
 import type { Debugger } from 'node:inspector'
+import { orUndefined } from '../../platform/host.ts'
 import { classNames, dataField, isObject, isProxy } from '../../report/reflect.ts'
 import type { Entry } from '../../report/types.ts'
 import { sizeOf } from '../dump-size.ts'
 import type { Connection } from './connection.ts'
+import { requestIn } from './machinery.ts'
 import type { RunningScript } from './script.ts'
 import { type DumpTools, dumpVariables } from './values.ts'
 
@@ -20,8 +22,12 @@ export interface Seen {
   /** The position of the outermost call in the same script, which may be its top level. */
   outermost: number
   /** Missing once the limits are reached. */
-  variables?: Entry[]
+  variables?: Entry[] | undefined
   omitted?: number
+  /** The requests that its variables hold, each as its `headers` object. */
+  requests?: object[]
+  /** Its variables are withheld, as another request's or job's. */
+  isForeign?: boolean
 }
 
 const MOST_FRAMES_READ = 30
@@ -29,8 +35,8 @@ const MOST_FRAMES_READ = 30
 const NEAR = 1000
 const NEAR_AT_TOP_LEVEL = 300
 const NAME = /(?<![\p{ID_Continue}$#]|[^.]\.)[\p{ID_Start}$_][\p{ID_Continue}$]*/gu
-/** What compilers and the engine add. */
-const ADDED = /^(?:\.|__(?!dirname|filename)[a-z]\w+$)/
+/** What compilers, the engine and the CommonJS loader add. */
+const ADDED = /^(?:\.|require$|__(?!dirname|filename)[a-z]\w+$)/
 
 const isRead = ({ type }: Debugger.Scope) => type !== 'global' && type !== 'with'
 
@@ -52,11 +58,11 @@ export function readFrames(connection: Connection, calls: AppCall[], tools: Dump
     const seen = { script, offset: offsetOf(call), outermost }
     const [self, ...scopes] = values.splice(0, handles[index]?.length ?? 0)
     if (index >= MOST_FRAMES_READ || nodes <= 0) return seen
-    const all = variablesOf(call, seen.offset, self, scopes as object[])
+    const { all, requests } = variablesOf(call, seen.offset, self, scopes as object[])
     const share = index === calls.length - 1 ? nodes : Math.ceil(nodes * (index === 0 ? 0.6 : 0.4))
     const variables = dumpVariables(all.slice(0, Math.min(tools.limits.entries, nodes)), share, tools)
     nodes -= sizeOf(variables)
-    return { ...seen, variables, omitted: all.length - variables.length }
+    return { ...seen, variables, omitted: all.length - variables.length, requests }
   })
 }
 
@@ -66,13 +72,12 @@ function variablesOf(
   offset: number,
   self: unknown,
   scopeObjects: object[],
-): [string, unknown][] {
+): { all: [string, unknown][]; requests: object[] } {
   const scopes = callFrame.scopeChain.filter(isRead)
   const local = scopes.find(({ type }) => type === 'local')
-  const start = local?.startLocation ? script.offsetOf(local.startLocation) : 0
-  const end = local?.endLocation ? script.offsetOf(local.endLocation) : script.text.length
+  const [start, end] = script.spanOf(local)
   // The top level of a CommonJS file is a function too, but its variables are the module's.
-  const isTopLevel = start === 0 && end >= script.text.length
+  const isTopLevel = script.isWhole(local)
   const near = isTopLevel ? NEAR_AT_TOP_LEVEL : NEAR
   const named = new Set(
     script.text.slice(Math.max(start, offset - near), Math.min(end, offset + near)).match(NAME),
@@ -84,6 +89,7 @@ function variablesOf(
   const taken = new Set<string>()
   const own: [string, unknown][] = []
   const outer: [string, unknown][] = []
+  const requests: object[] = []
   for (const [index, scope] of scopeObjects.entries()) {
     const isOwn = index < ownScopes
     const found: [string, unknown][] = []
@@ -93,13 +99,17 @@ function variablesOf(
       const held = heldBy(scope, name)
       if (held) found.push([name, held.value])
     }
+    // A module's variable may hold any request, such as the latest.
+    if (!script.isWhole(scopes[index]))
+      requests.push(...found.flatMap(([, value]) => orUndefined(() => requestIn(value)) ?? []))
     if (isOwn) own.unshift(...found)
     else outer.push(...found)
   }
   const isFunction = ([, value]: [string, unknown]) => Number(typeof value === 'function')
   outer.sort((a, b) => isFunction(a) - isFunction(b))
   const showsThis = named.has('this') || isMethodOf(self, callFrame.functionName)
-  return [...own, ...(showsThis ? [['this', self] as [string, unknown]] : []), ...outer]
+  if (showsThis) own.push(['this', self])
+  return { all: [...own, ...outer], requests }
 }
 
 /** Nothing for a variable in its dead zone, or one that the optimiser has dropped. */

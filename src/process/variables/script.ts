@@ -2,6 +2,7 @@ import type { Debugger } from 'node:inspector'
 import type { Position } from '../../report/types.ts'
 
 const LINE_END = /\r\n|[\n\r\u2028\u2029]/g
+const TSX_WRAPPER = /^(?:__filename="[^"\n]*";)?\((?=\(\)=>\{\n)/
 
 /** Where each line of a text starts. */
 export const lineStarts = (text: string): number[] => [
@@ -37,6 +38,11 @@ export class RunningScript {
     return this.#text
   }
 
+  /** Where the function starts that tsx puts round a CommonJS file. */
+  get #wrapperStart(): number | undefined {
+    return TSX_WRAPPER.exec(this.text)?.[0].length
+  }
+
   get #lines(): number[] {
     this.#starts ??= lineStarts(this.text)
     return this.#starts
@@ -45,6 +51,21 @@ export class RunningScript {
   offsetOf({ lineNumber, columnNumber = 0 }: Debugger.Location): number {
     const line = lineNumber - this.#firstLine
     return (this.#lines[line] ?? this.text.length) + columnNumber - (line === 0 ? this.#firstColumn : 0)
+  }
+
+  /** Where a scope starts and ends. With no scope, the script. */
+  spanOf(scope: Debugger.Scope | undefined): [start: number, end: number] {
+    const { startLocation, endLocation } = scope ?? {}
+    return startLocation && endLocation
+      ? [this.offsetOf(startLocation), this.offsetOf(endLocation)]
+      : [0, this.text.length]
+  }
+
+  /** Whether a scope is that of the whole file. */
+  isWhole(scope: Debugger.Scope | undefined): boolean {
+    const [start, end] = this.spanOf(scope)
+    if (start === 0) return end >= this.text.length
+    return start === this.#wrapperStart
   }
 
   positionOf(offset: number): Required<Position> {
