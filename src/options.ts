@@ -141,5 +141,7 @@ function modeFromEnvironment(): boolean | undefined {
   if (/^(?:true|1|yes|on)$/i.test(flag)) return true
   if (/^(?:false|0|no|off)$/i.test(flag)) return false
   const environment = envVar('NODE_ENV')?.trim()
-  return environment ? environment === 'development' : undefined
+  if (environment === 'development') return true
+  // `dev` or `local` is not debug mode, but whoever set it wants to hear why.
+  return !environment || /^(?:dev|local)/i.test(environment) ? undefined : false
 }

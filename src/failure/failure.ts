@@ -9,15 +9,9 @@ import { statusTitle } from '../render/public/status-titles.ts'
 import { Dumper } from '../report/dump.ts'
 import { type Inspected, readErrorTree } from '../report/error-tree.ts'
 import { fingerprint } from '../report/identity.ts'
-import {
-  type ClientRequest,
-  describeRequest,
-  describeResponse,
-  type RequestInput,
-  type ResponseInput,
-  readRequest,
-} from '../report/request.ts'
+import { type ClientRequest, describeRequest, type RequestInput, readRequest } from '../report/request.ts'
 import { peekBody } from '../report/request-body.ts'
+import { describeResponse, type ResponseInput } from '../report/response.ts'
 import { Masker } from '../report/secrets/masker.ts'
 import type { SecretPolicy } from '../report/secrets/policy.ts'
 import { clip } from '../report/text.ts'

@@ -70,6 +70,14 @@ export const recordOf = (item: Check, key?: Check): Check => ({
   },
 })
 
+/** Much the same letters. An edit distance would add a library to every start, for a message. */
+function isSlipOf(typed: string, name: string): boolean {
+  const strays = (a: string, b: string) =>
+    [...a.toLowerCase()].filter((letter) => !b.toLowerCase().includes(letter))
+  const isAlike = typed[0] === name[0] && Math.abs(typed.length - name.length) <= 1
+  return isAlike && strays(typed, name).length <= 1 && strays(name, typed).length <= 1
+}
+
 /** An object with only these fields. Each may be left out, unless it is `required`. */
 export const shape = (fields: Record<string, Check>, required: string[] = []): Check => ({
   accepts: `{ ${Object.keys(fields).join(', ')} }`,
@@ -78,9 +86,10 @@ export const shape = (fields: Record<string, Check>, required: string[] = []): C
     for (const name of new Set([...Object.keys(record), ...required])) {
       const check = Object.hasOwn(fields, name) && fields[name]
       if (!check) {
-        throw new TypeError(
-          `ts-whoops: ${path}.${name} is unknown. Known: ${Object.keys(fields).join(', ')}.`,
-        )
+        const known = Object.keys(fields)
+        const meant = known.find((other) => isSlipOf(name, other))
+        const hint = meant ? `Did you mean ${meant}? ` : ''
+        throw new TypeError(`ts-whoops: ${path}.${name} is unknown. ${hint}Known: ${known.join(', ')}.`)
       }
       if (record[name] !== undefined || required.includes(name))
         assertOption(`${path}.${name}`, record[name], check)

@@ -89,10 +89,7 @@ export function nearLines(
   return { first, last }
 }
 
-export function eventRow(
-  { type, at, message, level, status, duration, data }: TimelineEvent,
-  width: number,
-): Row {
+function eventRow({ type, at, message, level, status, duration, data }: TimelineEvent, width: number): Row {
   let text = `${level ?? type} ${message}`
   if (status !== undefined) text += ` → ${status}`
   if (duration !== undefined) text += ` in ${Math.round(duration)} ms`

@@ -1,7 +1,16 @@
 import { type Guard, hookName } from '../platform/guard.ts'
 import type { Dumper } from './dump.ts'
 import { preview } from './plain.ts'
-import { classNames, field, isArray, isError, isObject, isProxy, textField } from './reflect.ts'
+import {
+  classNames,
+  field,
+  isArray,
+  isError,
+  isObject,
+  isProxy,
+  textField,
+  type Unchecked,
+} from './reflect.ts'
 import { readFrames } from './stack.ts'
 import { clip } from './text.ts'
 import type { ErrorNode, Position } from './types.ts'
@@ -26,7 +35,7 @@ export interface ErrorFields {
  * Teaches ts-whoops a foreign error type. Return fields to lay over the value's own, an `Error` to
  * report in its place, or nothing to pass.
  */
-export type Unwrapper = (thrown: unknown) => ErrorFields | Error | undefined
+export type Unwrapper = (thrown: Unchecked) => ErrorFields | Error | undefined
 
 /** A thrown value, or one of its causes, beside the node made from it. */
 export interface Inspected {

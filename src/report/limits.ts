@@ -23,7 +23,7 @@ export interface Limits {
   /** Milliseconds for one hook. */
   hook: number
   reply: number
-  /** Reports that one reporter may be working on. Further ones are dropped and counted. */
+  /** Reports that one reporter may be working on. Further ones wait, or are dropped and counted. */
   pendingReports: number
 }
 

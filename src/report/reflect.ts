@@ -2,6 +2,9 @@
 import { builtin, orUndefined } from '../platform/host.ts'
 import { once } from '../platform/memo.ts'
 
+// biome-ignore lint/suspicious/noExplicitAny: so that a user's `(error) => error.code === 'X'` needs no cast
+export type Unchecked = any
+
 const nodeTypes = once(() => builtin('node:util')?.types)
 
 export const isObject = (value: unknown): value is object =>

@@ -1,11 +1,9 @@
 import { orUndefined } from '../platform/host.ts'
 import type { Dumper } from './dump.ts'
-import { readableText } from './dump-leaves.ts'
-import { field, isObject, textField } from './reflect.ts'
+import { boundedRecord, dumpBody, type HeadersInput, readHeaders } from './message-parts.ts'
+import { field, textField } from './reflect.ts'
 import { clip, decode, put } from './text.ts'
-import type { Dump, RequestInfo, ResponseInfo } from './types.ts'
-
-export type HeadersInput = Headers | Record<string, string | number | readonly string[] | undefined>
+import type { RequestInfo } from './types.ts'
 
 /** A request, described by an adapter or by you. */
 export interface RequestInput {
@@ -20,15 +18,6 @@ export interface RequestInput {
   id?: string | number
   /** The socket's peer; never an address taken from a header. */
   remoteAddress?: string
-}
-
-/** The response that the app had prepared when it failed. */
-export interface ResponseInput {
-  status?: number
-  headers?: HeadersInput
-  body?: unknown
-  /** The headers have already gone out. */
-  started?: boolean
 }
 
 /** A request in one form, whole and unmasked: what access and format are decided on. */
@@ -55,23 +44,6 @@ export function readRequest(input: Request | RequestInput): ClientRequest {
   }
 }
 
-export function readHeaders(input: unknown): Record<string, string> {
-  const headers: Record<string, string> = {}
-  if (!isObject(input)) return headers
-  orUndefined(() => {
-    const pairs = Symbol.iterator in input ? (input as Iterable<[string, unknown]>) : Object.entries(input)
-    for (const [key, value] of pairs) {
-      const name = key === ':authority' ? 'host' : key.toLowerCase()
-      if (value === undefined || value === null || name.startsWith(':')) continue
-      const separator = name === 'cookie' ? '; ' : ', '
-      const text = Array.isArray(value) ? value.join(separator) : String(value)
-      const earlier = Object.hasOwn(headers, name) && headers[name] !== text ? headers[name] + separator : ''
-      put(headers, name, earlier + text)
-    }
-  })
-  return headers
-}
-
 export function describeRequest(request: ClientRequest, dumper: Dumper): RequestInfo {
   const { host, cookie, 'content-type': contentType } = request.headers
   const url = dumper.text(host && request.url.startsWith('/') ? `http://${host}${request.url}` : request.url)
@@ -88,21 +60,6 @@ export function describeRequest(request: ClientRequest, dumper: Dumper): Request
   const params = request.params ? Object.entries(readParams(request.params)) : []
   if (params.length > 0) info.params = boundedRecord(params, dumper)
   const body = dumpBody(request.body, contentType, dumper)
-  if (body) info.body = body
-  return info
-}
-
-/** Nothing for a response that is still as the framework made it. */
-export function describeResponse(response: ResponseInput, dumper: Dumper): ResponseInfo | undefined {
-  const headers = readHeaders(field(response, 'headers'))
-  const status = field(response, 'status')
-  const started = field(response, 'started') === true
-  const body = dumpBody(field(response, 'body'), headers['content-type'], dumper)
-  const hasHeaders = Object.keys(headers).some((name) => name !== 'x-powered-by')
-  if (!hasHeaders && !started && !body && (status ?? 200) === 200) return undefined
-  const info: ResponseInfo = { headers: boundedRecord(Object.entries(headers), dumper) }
-  if (Number.isInteger(status)) info.status = status as number
-  if (started) info.started = true
   if (body) info.body = body
   return info
 }
@@ -125,14 +82,6 @@ export function cookiePairs(header: string): [string, string][] {
   })
 }
 
-function boundedRecord(pairs: [string, string][], dumper: Dumper): Record<string, string> {
-  const record: Record<string, string> = {}
-  const { entries } = dumper.limits
-  for (const [name, value] of pairs.slice(0, entries)) put(record, dumper.text(name, 200), dumper.text(value))
-  if (pairs.length > entries) record['…'] = `${pairs.length - entries} more`
-  return record
-}
-
 function boundedQuery(query: string, dumper: Dumper): RequestInfo['query'] {
   const record: RequestInfo['query'] = {}
   const pairs = [...new URLSearchParams(query)]
@@ -142,26 +91,4 @@ function boundedQuery(query: string, dumper: Dumper): RequestInfo['query'] {
   }
   if (pairs.length > entries) record['…'] = `${pairs.length - entries} more`
   return record
-}
-
-function dumpBody(body: unknown, contentType: string | undefined, dumper: Dumper): Dump | undefined {
-  if (body === undefined || body === null || body === '') return undefined
-  const limit = dumper.limits.body
-  const bytes = orUndefined(() => body instanceof Uint8Array) ? (body as Uint8Array) : undefined
-  const text = typeof body === 'string' ? body : bytes && readableText(bytes.subarray(0, limit))
-  if (text === undefined) return dumper.dump(body)
-  if (bytes && bytes.length > limit) {
-    return {
-      type: 'string',
-      value: `${text.replace(/[^\s"',;&]{0,512}$/, '')}… [over ${bytes.length - limit} more bytes]`,
-    }
-  }
-  const parsed = text.length <= limit ? parseBody(text, contentType ?? '') : undefined
-  return isObject(parsed) ? dumper.dump(parsed) : { type: 'string', value: dumper.text(text, limit) }
-}
-
-function parseBody(text: string, contentType: string): unknown {
-  if (/json/i.test(contentType)) return orUndefined(() => JSON.parse(text))
-  const isForm = /x-www-form-urlencoded/i.test(contentType) && !/^\s*[[{]/.test(text)
-  return isForm ? new URLSearchParams(text) : undefined
 }

@@ -1,6 +1,7 @@
 import type { Dump, DumpBranch, ErrorNode, Frame } from './types.ts'
 
-export const isBranch = (dump: Dump): dump is DumpBranch => 'entries' in dump
+export const isBranch = (dump: Dump | undefined): dump is DumpBranch =>
+  dump !== undefined && 'entries' in dump
 
 /** Every error in a tree: an error, then its members, then its cause. */
 export function allErrors(error: ErrorNode, found: ErrorNode[] = []): ErrorNode[] {

@@ -144,7 +144,7 @@ export class Gate {
     if (!looksLocal) return
     this.#sayOnce(
       'mode',
-      'the public page was sent because no mode is set. For the debug page, set NODE_ENV=development or ' +
+      'the public page was sent because debug mode is off. For the debug page, set NODE_ENV=development or ' +
         'APP_DEBUG=1, or pass { debug: true }. NODE_ENV=production silences this note.',
     )
   }

@@ -10,11 +10,13 @@ import type { Reply } from './reply.ts'
 export type Outcome = Reply | Response | undefined | 'stop' | 'quit'
 
 // biome-ignore lint/suspicious/noConfusingVoidType: a handler with no return statement must be one too
-export type Handler = (incident: Incident) => Outcome | void | Promise<Outcome | void>
+type Result = Outcome | void
+
+export type Handler<Thrown = unknown> = (incident: Incident<Thrown>) => Result | Promise<Result>
 
 /** One failure, as the handlers see it. */
-export interface Incident {
-  thrown: unknown
+export interface Incident<Thrown = unknown> {
+  thrown: Thrown
   /** A handler's edits reach the handlers after it, but not the reporters. */
   report: Report
   /** Whether this client may see detail. */
@@ -90,6 +92,8 @@ export interface HandlerCondition {
   format?: string | string[]
 }
 
+type ClassOf<Instance> = abstract new (...args: never[]) => Instance
+
 const aCondition = either(aFunction, aName, shape({ error: aFunction, format: either(aName, listOf(aName)) }))
 
 /**
@@ -97,6 +101,11 @@ const aCondition = either(aFunction, aName, shape({ error: aFunction, format: ei
  * stack, as do those for which the handler returns nothing.
  * @example when(PaymentError, () => Response.redirect('https://shop.example/billing', 303))
  */
+export function when<Thrown>(
+  condition: ClassOf<Thrown> | (HandlerCondition & { error: ClassOf<Thrown> }),
+  handler: Handler<Thrown>,
+): Handler
+export function when(condition: Matcher | string | HandlerCondition, handler: Handler): Handler
 export function when(condition: Matcher | string | HandlerCondition, handler: Handler): Handler {
   assertOption("when's condition", condition, aCondition)
   assertOption("when's handler", handler, aFunction)

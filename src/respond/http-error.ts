@@ -1,7 +1,7 @@
 import { anInteger, assertOption } from '../platform/check.ts'
 import type { FieldError } from '../render/public/public-error.ts'
 import { statusTitle } from '../render/public/status-titles.ts'
-import type { HeadersInput } from '../report/request.ts'
+import type { HeadersInput } from '../report/message-parts.ts'
 
 export interface HttpErrorOptions {
   cause?: unknown

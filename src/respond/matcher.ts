@@ -1,12 +1,10 @@
 import { aFunction, assertOption, type Check, listOf } from '../platform/check.ts'
 import { type Guard, hookName } from '../platform/guard.ts'
-
-// biome-ignore lint/suspicious/noExplicitAny: so that `(error) => error.code === 'X'` needs no cast
-type Thrown = any
+import type { Unchecked } from '../report/reflect.ts'
 
 /** An error class, or a predicate on the thrown value. */
 export type Matcher<Extra extends unknown[] = []> =
-  (abstract new (...args: never[]) => unknown) | ((thrown: Thrown, ...extra: Extra) => unknown)
+  (abstract new (...args: never[]) => unknown) | ((thrown: Unchecked, ...extra: Extra) => unknown)
 
 export const rulesOf = (value: Check): Check =>
   listOf({

@@ -113,11 +113,11 @@ describe('the gate', () => {
     expect(await seesDetail({ allow: { addresses: ['172.18.0.1'] } }, docker)).toBe(true)
   })
 
-  test('says once that no mode is set, but only to a local client and never in production', async () => {
+  test('says once how to turn debug mode on, but only to a local client and never in production', async () => {
     const said = notices()
     setEnv({ NODE_ENV: 'production', APP_DEBUG: undefined })
     await seesDetail({ debug: undefined })
-    setEnv({ NODE_ENV: undefined })
+    setEnv({ NODE_ENV: 'dev' })
     await seesDetail({ debug: undefined }, { remoteAddress: '203.0.113.9' })
     expect(said).toEqual([])
     const { whoops } = watched({ debug: undefined })

@@ -4,7 +4,7 @@ import { project, runNode } from '../support/programs.js'
 
 test.each([
   [{ debug: 'true' }, 'options.debug must be true or false, but got "true"'],
-  [{ degub: true }, /options.degub is unknown. Known: .*debug/],
+  [{ degub: true }, /options.degub is unknown. Did you mean debug\? Known: .*allow/],
   [{ allow: 'everyone' }, /options.allow must be .*"all"/],
   [
     { allow: { addresses: ['10.0.0.0/33'] } },

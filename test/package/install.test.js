@@ -61,10 +61,13 @@ const server = createServer(wrap(new Whoops({ debug: true }).register(), () => {
 server.listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port))`
 
 const TYPED = `
-import { HttpError, type Report, Whoops } from 'ts-whoops'
+import { HttpError, html, type Report, Whoops, when } from 'ts-whoops'
 ${entries.map((entry, index) => `import * as entry${index} from '${entry}'`).join('\n')}
 const whoops = new Whoops({ statuses: [[RangeError, 400]], reporters: [(report: Report, { level }) => console.log(level, report.id)] })
 whoops.pushHandler(({ debug }) => (debug ? undefined : 'stop'))
+whoops.pushHandler(when(HttpError, ({ thrown }) => void thrown.status.toFixed()))
+whoops.pushHandler(when((error) => error.code === 'X', () => 'stop'))
+new Whoops({ unwrappers: [(thrown) => ({ message: thrown.fault })], views: { 404: (data) => html\`\${data.shop}\` } })
 export const status: Promise<number> = whoops.handle(new HttpError(404)).then((reply) => reply.status)
 // @ts-expect-error: the types are real, not any
 new Whoops({ debug: 'yes' })`

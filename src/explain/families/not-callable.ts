@@ -1,5 +1,7 @@
 // Calling something that is not a function.
+
 import type { Dump, Solution } from '../../report/types.ts'
+import { isBranch } from '../../report/walk.ts'
 import { advice, type Diagnose, quote } from '../clue.ts'
 import { declarationOf, definitionOf } from '../code/bindings.ts'
 import { callAfter, type Expression, endingAt, startingAt } from '../code/expressions.ts'
@@ -8,7 +10,7 @@ import { mark, pinpoint, type Site, throwSite } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { badImport } from '../values/imported.ts'
-import { heldBy, isBranch, isNullish, namesIn, typeName, wayToItems } from '../values/lookup.ts'
+import { heldBy, isNullish, namesIn, typeName, wayToItems } from '../values/lookup.ts'
 import { missingAwait } from '../values/promises.ts'
 import { misplacedParameter } from '../values/requests.ts'
 import { namesOf } from '../values/shapes.ts'

@@ -1,6 +1,8 @@
 // Why an expression is undefined or null, followed back through the variables that it came from.
+
 import { envVar } from '../../platform/host.ts'
 import type { Solution } from '../../report/types.ts'
+import { isBranch } from '../../report/walk.ts'
 import { advice, quote, quoteAll } from '../clue.ts'
 import { assignmentsTo, declarationOf, definitionOf } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
@@ -9,7 +11,7 @@ import { nearest } from '../nearest.ts'
 import { isUnset, readTooEarly, settingBehind, unsetVariable } from './environment.ts'
 import { callReason, isDeferred, parameterReason, thisReason } from './functions.ts'
 import { badImport } from './imported.ts'
-import { heldBy, isBranch, isNullish, namesIn, ownNames, typeName } from './lookup.ts'
+import { heldBy, isNullish, namesIn, ownNames, typeName } from './lookup.ts'
 import { missingAwait } from './promises.ts'
 import { misplacedParameter, missingBody } from './requests.ts'
 import { namesOf } from './shapes.ts'

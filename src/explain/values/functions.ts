@@ -1,11 +1,11 @@
 // Why a parameter, a call's result or `this` has no value.
-import { shortPath } from '../../report/walk.ts'
+import { isBranch, shortPath } from '../../report/walk.ts'
 import { quote } from '../clue.ts'
 import { bindingOf, bodyAfter } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
 import { callAt, type Site, siteOf } from '../code/site.ts'
 import type { Code } from '../code/tokens.ts'
-import { heldBy, isBranch } from './lookup.ts'
+import { heldBy } from './lookup.ts'
 import { membersAround } from './shapes.ts'
 
 const FINDERS = /^(?:find|findLast|findOne|findFirst|findUnique|findById|findByPk)$/

@@ -1,6 +1,8 @@
 // What an expression held at the throw, as far as the frame's variables and the request show it.
+
 import { keptMembers, namesOn } from '../../report/members.ts'
-import type { Dump, DumpBranch } from '../../report/types.ts'
+import type { Dump } from '../../report/types.ts'
+import { isBranch } from '../../report/walk.ts'
 import { quote } from '../clue.ts'
 
 import type { Expression } from '../code/expressions.ts'
@@ -19,9 +21,6 @@ const PROTOTYPES: Partial<Record<Dump['type'], object>> = {
   regexp: RegExp.prototype,
   url: URL.prototype,
 }
-
-export const isBranch = (dump: Dump | undefined): dump is DumpBranch =>
-  dump !== undefined && 'entries' in dump
 
 export const isNullish = (dump: Dump | undefined): boolean =>
   dump?.type === 'undefined' || dump?.type === 'null'

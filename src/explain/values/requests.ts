@@ -1,9 +1,10 @@
 import type { Dump, Solution } from '../../report/types.ts'
+import { isBranch } from '../../report/walk.ts'
 import { advice, quote } from '../clue.ts'
 import { declarationOf } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
 import type { Site } from '../code/site.ts'
-import { heldBy, isBranch, isRequest, namesIn } from './lookup.ts'
+import { heldBy, isRequest, namesIn } from './lookup.ts'
 
 const EXPRESS_PARSERS: [RegExp, string][] = [
   [/^application\/json/, 'express.json()'],

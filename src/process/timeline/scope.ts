@@ -1,6 +1,7 @@
 import { Dumper } from '../../report/dump.ts'
 import type { Limits } from '../../report/limits.ts'
-import type { RequestInput, ResponseInput } from '../../report/request.ts'
+import type { RequestInput } from '../../report/request.ts'
+import type { ResponseInput } from '../../report/response.ts'
 import { clip } from '../../report/text.ts'
 import type { Dump, Entry, TimelineEvent } from '../../report/types.ts'
 import { CHARACTERS_A_NODE, sizeOf } from '../dump-size.ts'

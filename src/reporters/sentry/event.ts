@@ -2,7 +2,7 @@ import { plainRecord, plainValue } from '../../report/plain.ts'
 import type { ErrorNode, Frame, Report, RequestInfo, TimelineEvent } from '../../report/types.ts'
 import type { About } from '../reporter.ts'
 
-export const MECHANISM = 'ts-whoops'
+const MECHANISM = 'ts-whoops'
 
 /** A report in the shape of Sentry's event payload. */
 export function sentryEvent(report: Report, { level, origin }: About) {

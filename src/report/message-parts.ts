@@ -1,0 +1,56 @@
+// What requests and responses have in common: headers and a body.
+import { orUndefined } from '../platform/host.ts'
+import type { Dumper } from './dump.ts'
+import { readableText } from './dump-leaves.ts'
+import { isObject } from './reflect.ts'
+import { put } from './text.ts'
+import type { Dump } from './types.ts'
+
+export type HeadersInput = Headers | Record<string, string | number | readonly string[] | undefined>
+
+export function readHeaders(input: unknown): Record<string, string> {
+  const headers: Record<string, string> = {}
+  if (!isObject(input)) return headers
+  orUndefined(() => {
+    const pairs = Symbol.iterator in input ? (input as Iterable<[string, unknown]>) : Object.entries(input)
+    for (const [key, value] of pairs) {
+      const name = key === ':authority' ? 'host' : key.toLowerCase()
+      if (value === undefined || value === null || name.startsWith(':')) continue
+      const separator = name === 'cookie' ? '; ' : ', '
+      const text = Array.isArray(value) ? value.join(separator) : String(value)
+      const earlier = Object.hasOwn(headers, name) && headers[name] !== text ? headers[name] + separator : ''
+      put(headers, name, earlier + text)
+    }
+  })
+  return headers
+}
+
+export function boundedRecord(pairs: [string, string][], dumper: Dumper): Record<string, string> {
+  const record: Record<string, string> = {}
+  const { entries } = dumper.limits
+  for (const [name, value] of pairs.slice(0, entries)) put(record, dumper.text(name, 200), dumper.text(value))
+  if (pairs.length > entries) record['…'] = `${pairs.length - entries} more`
+  return record
+}
+
+export function dumpBody(body: unknown, contentType: string | undefined, dumper: Dumper): Dump | undefined {
+  if (body === undefined || body === null || body === '') return undefined
+  const limit = dumper.limits.body
+  const bytes = orUndefined(() => body instanceof Uint8Array) ? (body as Uint8Array) : undefined
+  const text = typeof body === 'string' ? body : bytes && readableText(bytes.subarray(0, limit))
+  if (text === undefined) return dumper.dump(body)
+  if (bytes && bytes.length > limit) {
+    return {
+      type: 'string',
+      value: `${text.replace(/[^\s"',;&]{0,512}$/, '')}… [over ${bytes.length - limit} more bytes]`,
+    }
+  }
+  const parsed = text.length <= limit ? parseBody(text, contentType ?? '') : undefined
+  return isObject(parsed) ? dumper.dump(parsed) : { type: 'string', value: dumper.text(text, limit) }
+}
+
+function parseBody(text: string, contentType: string): unknown {
+  if (/json/i.test(contentType)) return orUndefined(() => JSON.parse(text))
+  const isForm = /x-www-form-urlencoded/i.test(contentType) && !/^\s*[[{]/.test(text)
+  return isForm ? new URLSearchParams(text) : undefined
+}
