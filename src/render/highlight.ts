@@ -1,6 +1,7 @@
 import { orUndefined } from '../platform/host.ts'
 import type { Snippet } from '../report/types.ts'
 import { classify, type Piece, type TokenKind } from './highlight-kinds.ts'
+import { keywordReach } from './highlight-reach.ts'
 
 export type { TokenKind }
 
@@ -26,7 +27,7 @@ export function highlight({ lines, start, opensIn, mark }: Snippet): Token[][] {
   const rows = intoLines(pieces ?? [{ text: code, kind: 'plain' }], lines)
   const index = mark ? mark.line - start : -1
   const row = rows[index]
-  if (mark && row) rows[index] = withMark(row, mark.from, mark.to ?? tokenEnd(row, mark.from))
+  if (mark && row) rows[index] = withMark(row, mark.from, mark.to ?? markEnd(row, mark.from))
   return rows
 }
 
@@ -55,13 +56,14 @@ function intoLines(pieces: Piece[], lines: string[]): Token[][] {
   })
 }
 
-function tokenEnd(row: Token[], from: number): number {
+/** The end of the token at `from`, or of the expression that a keyword there leads. */
+function markEnd(row: Token[], from: number): number {
   let end = 0
-  for (const { text, kind } of row) {
+  for (const [index, { text, kind }] of row.entries()) {
     const start = end
     end += text.length
     if (end <= from) continue
-    if (kind !== 'plain') return end
+    if (kind !== 'plain') return start + (keywordReach(row.slice(index)) ?? text.length)
     // Plain text can be a whole line, or the blank before a token.
     WORD.lastIndex = Math.max(0, from - start)
     return WORD.test(text) ? start + WORD.lastIndex : end

@@ -60,6 +60,29 @@ test('marks a range, or the token at a column, and never half a character', () =
   expect(marked('short', { line: 9, from: 0 })).toBe('')
 })
 
+test.each([
+  ["«throw new Error('Out of stock')» // why"],
+  ["throw «new Error('a ) in text')»;"],
+  ["throw «new Error»('The order cannot be shipped, since no address is known')"],
+  ['throw «new errors.NotFound»({'],
+  ['«throw error»'],
+  ['if (bad) «throw this.#failure» }'],
+  ["«throw 'text'»"],
+  ['«throw { code: 1 }»'],
+  ['const reply = «await fetch(url)» ?? other'],
+  ['use(«await db?.users[0].find(id).first()», 1)'],
+  ['«await (cached ??= init(user))»'],
+  ['«await Promise.all»(orders.map((order) => ship(order, carrier, options)))'],
+  ['«new Map»<string, number>()'],
+  ['«await» // the rest is on the next line'],
+  ['«await db»', '.'],
+  ['queue.«await»(job)'],
+  ['«return» total'],
+])('with no end given, the mark is %s', (pattern, rest = '') => {
+  const from = pattern.indexOf('«')
+  expect(marked(pattern.replace(/[«»]/g, '') + rest, { from })).toBe(/«(.*)»/.exec(pattern)[1])
+})
+
 test('huge and deeply nested code comes back whole, with its mark', () => {
   for (const piece of ['(', '`${', '<a></b><a>', '/[', '"\\']) {
     for (const size of [40_000, 400_000]) {
