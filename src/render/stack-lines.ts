@@ -5,7 +5,12 @@ import { allErrors, shortPath } from '../report/walk.ts'
 
 const FEWEST_SHARED = 3
 
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
+/** Thousands are grouped by hand, because the first use of `Intl` is slow. */
+export const grouped = (number: number): string =>
+  number < 1000 ? String(number) : String(number).replace(/\B(?=(?:\d{3})+$)/g, ',')
+
+export const counted = (number: number, one: string, many = `${one}s`): string =>
+  `${grouped(number)} ${number === 1 ? one : many}`
 
 /** `file:line:column`, as far as it is known. */
 export function place({ file, line, column }: Position, root?: string): string {

@@ -157,6 +157,29 @@ describe('what is shown', () => {
   })
 })
 
+describe('the order of variables', () => {
+  const fn = (name) => ({ type: 'function', value: `function ${name}` })
+  const variables = entries({
+    req: object({ body: object({}) }, { className: 'IncomingMessage' }),
+    res: object({}, { className: 'ServerResponse' }),
+    next: fn('(anonymous)'),
+    callback: fn('onDone'),
+    limit: number(5),
+    user: object({}),
+    getUser: fn('getUser'),
+  })
+
+  test.each([
+    ['res.json(getUser(user.name))', ['user', 'limit', 'req', 'res', 'callback']],
+    ['res.json(req.body.name.trim())', ['req', 'limit', 'user', 'res', 'callback']],
+  ])('at %s is %j, and plain functions share a line', async (line, names) => {
+    const snippet = { start: 1, lines: [line] }
+    const page = await draw(withFrames({ file: '/a.js', line: 1, origin: 'app', snippet, variables }))
+    expect(page.texts('dt')).toEqual(names)
+    expect(page.text('.variables')).toMatch(/Functions: next, getUser$/)
+  })
+})
+
 describe('values beside the code', () => {
   async function remarks(lines, variables) {
     const frame = {

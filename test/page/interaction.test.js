@@ -28,7 +28,7 @@ describe('frames', () => {
   test('library frames fold into a row that names their packages', async () => {
     const { page } = await open(fullReport())
     expect(await shownRows(page)).toEqual(['async ship', 'label', 'walk'])
-    await page.click('text=3 frames in router, express, node')
+    await page.click('text=3 frames in router, express, the runtime')
     await page.click('#frames a:has-text("dispatch")')
     expect(await page.innerText('.pane:visible .bar')).toMatch(/router\/index.js:119:3\s+router 2.2.0/)
   })

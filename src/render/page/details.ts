@@ -1,10 +1,12 @@
 import { MASK } from '../../report/secrets/shapes.ts'
 import { printable } from '../../report/text.ts'
 import type { Dump, Entry, Panel, Report, TimelineEvent } from '../../report/types.ts'
+import { isBranch } from '../../report/walk.ts'
 import { type Content, html, inOnePiece, type Markup } from '../markup.ts'
+import { counted, grouped } from '../stack-lines.ts'
 import type { ListedError } from './error-list.ts'
-import { counted, excerpt, grouped, omission } from './prose.ts'
-import { isBranch, table, value } from './values.ts'
+import { excerpt, omission } from './prose.ts'
+import { table, value } from './values.ts'
 
 const PLAIN = { plain: true }
 

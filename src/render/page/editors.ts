@@ -66,7 +66,7 @@ const option = ({ name, label, url, background }: Choice, selected: boolean) =>
   html`<option value="${name}"${typeof url === 'string' && html` data-url="${url}"`}${background && html` data-background`}${selected && html` selected`}>${label}`
 
 /** An absolute path on this machine: not `node:fs`, a URL or a network share. */
-const LOCAL_PATH = /^(?:\/(?![\\/])|[a-z]:[\\/])/i
+export const LOCAL_PATH = /^(?:\/(?![\\/])|[a-z]:[\\/])/i
 
 /** Makes the editor links of one page. */
 export class EditorLinks {

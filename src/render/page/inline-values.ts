@@ -1,8 +1,9 @@
 import type { Dump, Entry } from '../../report/types.ts'
+import { isBranch } from '../../report/walk.ts'
 import type { Token } from '../highlight.ts'
 import { html, type Markup } from '../markup.ts'
 import type { Code } from './code.ts'
-import { brief, isBranch, sizeOf } from './values.ts'
+import { brief, sizeOf } from './values.ts'
 
 const MOST_PER_LINE = 3
 /** A larger branch stays folded, so that it does not push the other variables away. */
@@ -29,8 +30,10 @@ const FUNCTION_START =
 export interface InlineValues {
   /** By the line's index in the snippet. */
   remarks: Map<number, Markup>
-  /** The variables, with those on the frame's own line first and functions last. */
-  ordered: Entry[]
+  /** The variables on the frame's own line. */
+  used: Set<Entry>
+  /** Of those, the ones that it reads a property of, as opposed to calling a method or passing them on. */
+  read: Set<Entry>
   /** The branches that the frame's own line reads through. */
   open: Set<Dump>
 }
@@ -39,6 +42,7 @@ export interface InlineValues {
 export function inlineValues(code: Code, variables: Entry[]): InlineValues {
   const remarks = new Map<number, Markup>()
   const used = new Set<Entry>()
+  const read = new Set<Entry>()
   const open = new Set<Dump>()
   const told = new Set<string>()
   for (const index of linesInScope(code)) {
@@ -59,6 +63,7 @@ export function inlineValues(code: Code, variables: Entry[]): InlineValues {
       }
       if (!isCurrent) continue
       used.add(variable)
+      if (names.length > (path.endsWith('(') ? 2 : 1)) read.add(variable)
       if (last.type !== 'undefined' && last.type !== 'null') continue
       for (const step of trail)
         if (isBranch(step) && step.entries.length <= MOST_ENTRIES_UNFOLDED) open.add(step)
@@ -66,8 +71,7 @@ export function inlineValues(code: Code, variables: Entry[]): InlineValues {
     const parts = [...shown].map(([name, dump]) => html`<span>${name} = ${brief(dump, 32)}</span>`)
     if (parts.length > 0) remarks.set(index, html`<span class=values>${parts}</span>`)
   }
-  const rank = (variable: Entry) => (variable.value.type === 'function' ? 2 : used.has(variable) ? 0 : 1)
-  return { remarks, open, ordered: variables.toSorted((a, b) => rank(a) - rank(b)) }
+  return { remarks, open, used, read }
 }
 
 /**

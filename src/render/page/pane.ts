@@ -6,7 +6,7 @@ import type { EditorLinks } from './editors.ts'
 import { type FrameLabels, placeKey, placeLink } from './frame-labels.ts'
 import { inlineValues } from './inline-values.ts'
 import { omission, withCode, withLinks } from './prose.ts'
-import { table } from './values.ts'
+import { variableRows } from './variables.ts'
 
 interface Role {
   /** The error arose here, as opposed to passing through. */
@@ -39,7 +39,7 @@ export class Panes {
 
     const inline = code && frame.variables && inlineValues(code, frame.variables)
     const listing = inline ? annotated(code, inline.remarks) : (code?.markup ?? noSource(frame))
-    const rows = table(inline?.ordered ?? frame.variables ?? [], inline)
+    const rows = variableRows(frame.variables ?? [], inline)
     const variables =
       (rows || note || !!frame.omittedVariables) &&
       html`<div class=variables><h3>Variables</h3>${rows}${omission(frame.omittedVariables, 'variable')}${note && html`<p class=note>${withCode(note)}</p>`}</div>`

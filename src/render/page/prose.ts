@@ -1,12 +1,6 @@
 import { printable } from '../../report/text.ts'
 import { type Content, html, type Markup } from '../markup.ts'
-
-/** Thousands are grouped by hand, because the first use of `Intl` is slow. */
-export const grouped = (number: number): string =>
-  number < 1000 ? String(number) : String(number).replace(/\B(?=(?:\d{3})+$)/g, ',')
-
-export const counted = (number: number, one: string, many = `${one}s`): string =>
-  `${grouped(number)} ${number === 1 ? one : many}`
+import { counted } from '../stack-lines.ts'
 
 /** Says how much a limit cut, if anything. */
 export const omission = (number: number | undefined, one: string, many = `${one}s`): Content =>

@@ -3,10 +3,11 @@ import type { ErrorNode, Report, Solution } from '../../report/types.ts'
 import { mainFrame, rootCause } from '../../report/walk.ts'
 import { type Content, html, type Markup } from '../markup.ts'
 import { statusTitle } from '../public/status-titles.ts'
+import { counted } from '../stack-lines.ts'
 import type { ListedError } from './error-list.ts'
 import { ICONS } from './icons.ts'
 import { lineLabel } from './places.ts'
-import { counted, excerpt, omission, webLink, withCode } from './prose.ts'
+import { excerpt, omission, webLink, withCode } from './prose.ts'
 
 /** Past these the top of the page folds, so that the code stays on the first screen. */
 const HEADLINE_LENGTH = 240

@@ -1,13 +1,15 @@
 import { printable } from '../../report/text.ts'
 import type { ErrorNode, Frame, Report } from '../../report/types.ts'
 import { focusError, mainFrame } from '../../report/walk.ts'
+import { canFold, describeRun } from '../library-runs.ts'
 import { type Content, html, type Markup } from '../markup.ts'
+import { counted, grouped } from '../stack-lines.ts'
 import type { EditorLinks } from './editors.ts'
 import type { ListedError } from './error-list.ts'
 import { frameLabeller } from './frame-labels.ts'
 import { ICONS } from './icons.ts'
 import { Panes } from './pane.ts'
-import { counted, excerpt, grouped, omission } from './prose.ts'
+import { excerpt, omission } from './prose.ts'
 
 export interface Trace {
   markup: Content
@@ -41,11 +43,11 @@ export function trace(report: Report, errors: ListedError[], links: EditorLinks,
       if (frame === main) mainPanes.set(error, id)
       return frameRow(frame, labels.row, id, frame === selected)
     }
-    const rows = runsOf(error.frames, selected).map((run) =>
+    const rows = runsOf(error.frames, selected).map(({ frames, folds }) =>
       // A lone built-in such as `Array.map` says more than a fold would.
-      run.every((frame) => !folds(frame, selected) || (run.length === 1 && !frame.file))
-        ? run.map(row)
-        : html`<details class=run><summary>${runLabel(run)}</summary>${run.map(row)}</details>`,
+      !folds || (frames.length === 1 && !frames[0]?.file)
+        ? frames.map(row)
+        : html`<details class=run><summary>${runLabel(frames)}</summary>${frames.map(row)}</details>`,
     )
     const heading =
       errors.length > 1 &&
@@ -61,26 +63,26 @@ export function trace(report: Report, errors: ListedError[], links: EditorLinks,
   }
 }
 
-const folds = (frame: Frame, selected: Frame) =>
-  frame.origin !== 'app' && frame !== selected && !frame.comments?.length && !frame.repeats
+interface Run {
+  frames: Frame[]
+  folds: boolean
+}
 
 /** Library frames in a row make one run. Any frame that the reader should see is a run of its own. */
-function runsOf(frames: Frame[], selected: Frame): Frame[][] {
-  const runs: Frame[][] = []
-  let open: Frame[] | undefined
-  for (const frame of frames) {
-    const joins = folds(frame, selected)
-    if (joins && open) open.push(frame)
-    else runs.push([frame])
-    open = joins ? runs.at(-1) : undefined
+function runsOf(frames: Frame[], selected: Frame): Run[] {
+  const runs: Run[] = []
+  for (const [index, frame] of frames.entries()) {
+    const folds = frame !== selected && canFold(frames, index)
+    const last = runs.at(-1)
+    if (folds && last?.folds) last.frames.push(frame)
+    else runs.push({ frames: [frame], folds })
   }
   return runs
 }
 
-function runLabel(run: Frame[]): Markup {
-  const ownerOf = ({ package: owner, origin, file }: Frame) =>
-    owner?.name ?? (file?.startsWith('node:') ? 'node' : origin)
-  return html`${counted(run.length, 'frame')} in <b>${printable([...new Set(run.map(ownerOf))].join(', '))}</b>`
+function runLabel(frames: Frame[]): Markup {
+  const { size, owners } = describeRun(frames)
+  return html`${size} in <b>${printable(owners)}</b>`
 }
 
 function frameRow(

@@ -1,13 +1,13 @@
 import { printable } from '../../report/text.ts'
 import type { Dump, DumpBranch, DumpLeaf, Entry } from '../../report/types.ts'
+import { isBranch } from '../../report/walk.ts'
 import { type Content, html, type Markup } from '../markup.ts'
-import { excerpt, grouped, omission } from './prose.ts'
+import { grouped } from '../stack-lines.ts'
+import { excerpt, omission } from './prose.ts'
 
 /** A longer text is folded. */
 const LONG_TEXT = 400
 const PREVIEW_LENGTH = 72
-
-export const isBranch = (dump: Dump): dump is DumpBranch => 'entries' in dump
 
 /** A value in a few characters, as it would be written in code. */
 export function brief(dump: Dump, length: number): string {
@@ -24,7 +24,8 @@ function kindOf(branch: DumpBranch): string {
   return `${className ?? (type === 'map' ? 'Map' : type === 'set' ? 'Set' : 'Array')}(${grouped(sizeOf(branch))})`
 }
 
-function preview(branch: DumpBranch): Markup {
+/** The line that stands for a branch: one level only, since a click shows the rest. */
+function firstLevel(branch: DumpBranch): Markup {
   const isList = branch.type === 'array' || branch.type === 'set'
   const parts: string[] = []
   let length = 0
@@ -75,10 +76,10 @@ export interface TableStyle {
 /** One value. A branch or a long text folds, and `label` then becomes part of the line that is clicked. */
 export function value(dump: Dump, style: TableStyle = {}, label?: Markup): Content {
   if (isBranch(dump)) {
-    if (sizeOf(dump) === 0) return line(label, preview(dump))
+    if (sizeOf(dump) === 0) return line(label, firstLevel(dump))
     const inner = { open: style.open }
     const rows = dump.entries.map((entry) => value(entry.value, inner, html`${printable(entry.name)}: `))
-    return html`<details${style.open?.has(dump) && html` open`}><summary>${label}${preview(dump)}</summary><div>${rows}${omission(dump.omitted, 'entry', 'entries')}</div></details>`
+    return html`<details${style.open?.has(dump) && html` open`}><summary>${label}${firstLevel(dump)}</summary><div>${rows}${omission(dump.omitted, 'entry', 'entries')}</div></details>`
   }
   const text = printable(dump.value)
   const isPlain = style.plain && dump.type === 'string'

@@ -1,10 +1,10 @@
 import type { ErrorNode, Frame } from '../../report/types.ts'
+import { canFold, describeRun } from '../library-runs.ts'
 import { commentTexts, entryRows, packageText } from '../outline.ts'
 import { counted, place, repeatsText } from '../stack-lines.ts'
 import { type Drawing, placeSpan } from './look.ts'
 import { type Span, span } from './spans.ts'
 
-const NAMED_PACKAGES = 4
 const VARIABLE_WIDTH = 40
 
 /**
@@ -17,13 +17,13 @@ export function drawFrames(error: ErrorNode, tabled: Frame | undefined, drawing:
   const mayFold = isBrief && error.frames.some((frame) => frame.origin === 'app')
   let run: Frame[] = []
   const endRun = () => {
-    if (run.length > 1) sheet.write([span(foldedText(run), 'faint')], [span('... ', 'faint')])
+    if (run.length > 1 || run[0]?.repeats)
+      sheet.write([span(foldedText(run), 'faint')], [span('... ', 'faint')])
     else if (run[0]) drawFrame(run[0], false, drawing)
     run = []
   }
   for (const [index, frame] of error.frames.entries()) {
-    const folds = mayFold && frame.origin !== 'app' && index > 0
-    if (folds && !frame.comments?.length && !frame.repeats) {
+    if (mayFold && index > 0 && canFold(error.frames, index)) {
       run.push(frame)
     } else {
       endRun()
@@ -35,11 +35,8 @@ export function drawFrames(error: ErrorNode, tabled: Frame | undefined, drawing:
 }
 
 function foldedText(run: Frame[]): string {
-  const owner = (frame: Frame) =>
-    frame.package?.name ?? (frame.origin === 'runtime' ? 'the runtime' : 'packages')
-  const names = [...new Set(run.map(owner))]
-  const others = names.length > NAMED_PACKAGES ? ` and ${names.length - NAMED_PACKAGES} more` : ''
-  return `${run.length} frames in ${names.slice(0, NAMED_PACKAGES).join(', ')}${others}`
+  const { size, owners } = describeRun(run)
+  return `${size} in ${owners}`
 }
 
 /** `function (file:line:column)`, as V8 words it, which terminals and editors know how to open. */

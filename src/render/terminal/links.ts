@@ -2,9 +2,7 @@ import { wellFormed } from '../../report/text.ts'
 import type { Position } from '../../report/types.ts'
 import type { RenderContext } from '../context.ts'
 import { fillTemplate, isEditorUrl } from '../page/editor-url.ts'
-import { mapped, readEditors } from '../page/editors.ts'
-
-const LOCAL_PATH = /^(?:\/(?![\\/])|[a-z]:[\\/])/i
+import { LOCAL_PATH, mapped, readEditors } from '../page/editors.ts'
 
 /** Makes the target of a path's hyperlink: the `editor` option's link, or else the file itself. */
 export function linker(context: RenderContext): (position: Position) => string | undefined {
