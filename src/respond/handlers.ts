@@ -86,13 +86,11 @@ export const defaultHandlers = (): Handler[] => [
   pageHandler(),
 ]
 
-export interface HandlerCondition {
+export interface HandlerCondition<Thrown = unknown> {
   /** An error class, or a predicate on the thrown value. */
-  error?: Matcher
+  error?: Matcher<[], Thrown>
   format?: string | string[]
 }
-
-type ClassOf<Instance> = abstract new (...args: never[]) => Instance
 
 const aCondition = either(aFunction, aName, shape({ error: aFunction, format: either(aName, listOf(aName)) }))
 
@@ -101,12 +99,10 @@ const aCondition = either(aFunction, aName, shape({ error: aFunction, format: ei
  * stack, as do those for which the handler returns nothing.
  * @example when(PaymentError, () => Response.redirect('https://shop.example/billing', 303))
  */
-export function when<Thrown>(
-  condition: ClassOf<Thrown> | (HandlerCondition & { error: ClassOf<Thrown> }),
+export function when<Thrown = unknown>(
+  condition: Matcher<[], Thrown> | string | HandlerCondition<Thrown>,
   handler: Handler<Thrown>,
-): Handler
-export function when(condition: Matcher | string | HandlerCondition, handler: Handler): Handler
-export function when(condition: Matcher | string | HandlerCondition, handler: Handler): Handler {
+): Handler {
   assertOption("when's condition", condition, aCondition)
   assertOption("when's handler", handler, aFunction)
   const { error, format }: HandlerCondition =
@@ -117,7 +113,7 @@ export function when(condition: Matcher | string | HandlerCondition, handler: Ha
         : condition
   const limited: Handler = (incident) => {
     if (format && ![format].flat().includes(incident.format)) return undefined
-    return !error || matches(error, incident.thrown) ? handler(incident) : undefined
+    return !error || matches(error, incident.thrown) ? handler(incident as Incident<Thrown>) : undefined
   }
   return Object.defineProperty(limited, 'name', { value: handler.name })
 }

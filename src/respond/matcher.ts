@@ -3,8 +3,8 @@ import { type Guard, hookName } from '../platform/guard.ts'
 import type { Unchecked } from '../report/reflect.ts'
 
 /** An error class, or a predicate on the thrown value. */
-export type Matcher<Extra extends unknown[] = []> =
-  (abstract new (...args: never[]) => unknown) | ((thrown: Unchecked, ...extra: Extra) => unknown)
+export type Matcher<Extra extends unknown[] = [], Instance = unknown> =
+  (abstract new (...args: never[]) => Instance) | ((thrown: Unchecked, ...extra: Extra) => unknown)
 
 export const rulesOf = (value: Check): Check =>
   listOf({
