@@ -20,6 +20,7 @@ export function describeRun(run: Frame[]): { size: string; owners: string } {
     0,
   )
   const names = [...new Set(run.map(ownerOf))]
-  const others = names.length > NAMED_OWNERS ? ` and ${names.length - NAMED_OWNERS} more` : ''
-  return { size: counted(calls, 'frame'), owners: names.slice(0, NAMED_OWNERS).join(', ') + others }
+  // One more name is no longer than saying that there is one more.
+  const others = names.length > NAMED_OWNERS + 1 ? names.splice(NAMED_OWNERS).length : 0
+  return { size: counted(calls, 'frame'), owners: names.join(', ') + (others ? ` and ${others} more` : '') }
 }

@@ -40,3 +40,11 @@ test('a recursion through the app stays in sight', async () => {
   expect(labels).toEqual([])
   expect(screen).toContain('the 2 frames from here 9 times in a row')
 })
+
+test.each([
+  ['abcde', '5 frames in a, b, c, d, e'],
+  ['abcdef', '6 frames in a, b, c, d and 2 more'],
+])('the packages %s fold as %j', async (names, label) => {
+  const frames = [...names].map((name) => ({ ...library(), package: { name } }))
+  expect((await folds(own, ...frames)).labels).toEqual([label])
+})
