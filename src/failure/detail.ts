@@ -12,7 +12,7 @@ export async function addDetail(failure: Failure): Promise<void> {
   const { draft, errors, reader, guard, dumper, services } = failure
   const { limits } = services
 
-  await services.variables?.attach(errors, reader)
+  await services.variables?.attach(errors, reader, failure.subject)
   draft.solutions =
     (await guard.async('diagnosis', () =>
       explain({ report: draft, errors, sources: reader, fail: guard.fail }),

@@ -4,11 +4,13 @@ import type { Environment } from '../platform/host.ts'
 import { once } from '../platform/memo.ts'
 import type { Timeline } from '../process/timeline/timeline.ts'
 import type { Variables } from '../process/variables/load.ts'
+import type { Subject } from '../process/variables/owner.ts'
 import type { PublicError } from '../render/public/public-error.ts'
 import { statusTitle } from '../render/public/status-titles.ts'
 import { Dumper } from '../report/dump.ts'
 import { type Inspected, readErrorTree } from '../report/error-tree.ts'
 import { fingerprint } from '../report/identity.ts'
+import { field, isObject } from '../report/reflect.ts'
 import { type ClientRequest, describeRequest, type RequestInput, readRequest } from '../report/request.ts'
 import { peekBody } from '../report/request-body.ts'
 import { describeResponse, type ResponseInput } from '../report/response.ts'
@@ -48,8 +50,8 @@ export class Failure {
   readonly thrown: unknown
   readonly request: ClientRequest | undefined
   readonly environment: Environment
-  /** Stands for the request or job that failed, where the timeline knows it. */
-  readonly scope: object | undefined
+  /** The request or job that failed. */
+  readonly subject: Subject
   readonly guard: Guard
   readonly masker: Masker
   readonly dumper: Dumper
@@ -99,7 +101,8 @@ export class Failure {
     const meaning = meaningOf(top, firstMatch('statuses', options.statuses, this.guard, top.thrown))
     this.meaning = meaning ?? { status: 500 }
     const recorded = services.timeline.recorded(thrown, request)
-    this.scope = recorded?.scope
+    const headers = field(request ?? recorded?.request, 'headers')
+    this.subject = { scope: recorded?.scope, request: isObject(headers) ? headers : request }
     // For the record alone: who sees what is decided on the request that the caller gave.
     const described = this.request ?? (recorded?.request && readRequest(recorded.request))
     this.draft = {

@@ -40,12 +40,13 @@ export class Pipeline {
     const settings = readOptions(options)
     const { debug, limits, verbosity } = settings
     const sources = new Sources(options, limits)
+    const timeline = new Timeline(options.timeline ?? debug, limits)
     this.services = {
       ...settings,
       sources,
       secrets: new SecretPolicy(typeof options.scrub === 'object' ? options.scrub : undefined),
-      timeline: new Timeline(options.timeline ?? debug, limits),
-      variables: debug && options.variables !== false ? new Variables(sources, limits) : undefined,
+      timeline,
+      variables: debug && options.variables !== false ? new Variables(sources, limits, timeline) : undefined,
       hookFailures: new HookFailures(),
       panels: [...(options.panels ?? [])],
       providers: [...(options.solutions ?? [])],

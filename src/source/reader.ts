@@ -9,6 +9,7 @@ import { mapUrlOf } from './map-comment.ts'
 import { below, inNodeModules } from './paths.ts'
 import type { Owner } from './project.ts'
 import { loadMapping, type Place, runtimeMapsStacks, Script } from './scripts.ts'
+import { dropTsxWrappers } from './tsx-wrapper.ts'
 
 const loadSnippets = once(() => import('./snippets.ts'))
 const loadFindCompiled = once(() => import('./find-compiled.ts'))
@@ -46,6 +47,7 @@ export class SourceReader {
   async locate(errors: ErrorNode[]): Promise<void> {
     let waiting: Promise<void>[] | undefined
     for (const { frames } of errors) {
+      dropTsxWrappers(frames)
       for (const frame of frames) {
         if (frame.origin === 'runtime' || frame.compiled) continue
         if (!frame.file || this.#locateKnown(frame, frame.file)) continue

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buildSync } from 'esbuild'
 import { expect, test } from 'vitest'
@@ -41,6 +42,47 @@ function expectOriginal({ thrown }) {
 test.each(['module', 'commonjs'])('under tsx, in a %s project', async (type) => {
   const root = app({ 'main.ts': SOURCE, 'package.json': JSON.stringify({ type }) }, ['tsx'])
   expectOriginal(await printed(root, ['--import', 'tsx', 'main.ts']))
+})
+
+test('under tsx, register() leaves the frames of ts-whoops itself as they are', async () => {
+  const root = app(
+    {
+      'main.mts': `import { Whoops } from 'ts-whoops'
+const whoops = new Whoops({ debug: true })
+const top = () => { try { whoops.pushHandler(1) } catch (error) { return error.stack.split('\\n')[1] } }
+const before = top()
+whoops.register()
+console.log(JSON.stringify(['tops', [before, top()]]))`,
+    },
+    ['tsx'],
+  )
+  const { tops } = await printed(root, ['--import', 'tsx', 'main.mts'])
+  expect(tops[1]).toBe(tops[0])
+})
+
+test('the file that register() requires imports nothing at once', () => {
+  const code = readFileSync(new URL('../../dist/ts-whoops-variables.js', import.meta.url), 'utf8')
+  expect(code).not.toMatch(/^(?:import\b|export\b.*\bfrom\b)/m)
+})
+
+test('under tsx, the top of a CommonJS file is one frame with its own variables', async () => {
+  const root = app(
+    {
+      'package.json': '{}',
+      'main.ts': `import path from 'node:path'
+import { Whoops } from 'ts-whoops'
+import { describe, print } from './see.cjs'
+const whoops = new Whoops({ debug: true }).register()
+const folder: any = 7
+try { path.join(folder) } catch (error) { whoops.inspect(error).then((report) => print('top', describe(report.error))) }
+path.join('a')`,
+    },
+    ['tsx'],
+  )
+  const { top } = await printed(root, ['--import', 'tsx', 'main.ts'])
+  expect(top.note).toBeUndefined()
+  expect(top.frames).toMatchObject([{ name: 'Object.<anonymous>', values: { folder: 7 } }])
+  expect(top.frames[0].values).not.toHaveProperty('require')
 })
 
 test.each([

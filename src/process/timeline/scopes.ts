@@ -16,6 +16,8 @@ const MOST_CAUSES = 10
 export class Scopes {
   /** By the request's own `headers` object, which adapters pass on as it is. */
   readonly requests = new WeakMap<object, Scope>()
+  /** Whether any request or job has begun. */
+  hasRun = false
   readonly #storage: AsyncLocalStorage<Scope>
   readonly #exits = new WeakMap<object, Exit>()
   /** A primitive cannot be told from its equal, so it is remembered only for the moment. */
@@ -35,6 +37,7 @@ export class Scopes {
   }
 
   run<T>(scope: Scope, work: (...args: unknown[]) => T, self?: unknown, args: unknown[] = []): T {
+    this.hasRun = true
     try {
       return this.#storage.run(scope, Reflect.apply, work, self, args) as T
     } catch (thrown) {

@@ -81,6 +81,11 @@ export class Timeline {
     return this.#scopes()?.current?.root
   }
 
+  /** Whether it is certain that no request or job has begun yet. */
+  isStartingUp(): boolean {
+    return this.#scopes()?.hasRun === false
+  }
+
   /** The record of the current scope, of the request, or of the scope that `thrown` left. */
   recorded(thrown: unknown, request?: unknown): Recorded | undefined {
     const scopes = this.#scopes()?.of(thrown, field(request, 'headers'))

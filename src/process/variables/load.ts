@@ -25,8 +25,6 @@ function ranInApp({ node, read }: Inspected): boolean {
   return !isArray(read('frames')) && node.frames.some((frame) => frame.origin === 'app' && !isPlace(frame))
 }
 
-const UNKNOWN_WORK: Work = { currentId: () => undefined, isStartingUp: () => false }
-
 /** Variable capture for one `Whoops` instance in debug mode. */
 export class Variables {
   readonly #sources: Sources
@@ -35,7 +33,7 @@ export class Variables {
   #capture: Capture | undefined
   #isWanted = false
 
-  constructor(sources: Sources, limits: Limits, work: Work = UNKNOWN_WORK) {
+  constructor(sources: Sources, limits: Limits, work: Work) {
     this.#sources = sources
     this.#limits = limits
     this.#work = work
@@ -61,7 +59,7 @@ export class Variables {
   }
 
   /** In place, on located frames: sets `variables`, or else the error's `variablesNote`. Never rejects. */
-  async attach(errors: Inspected[], reader: SourceReader, subject: Subject = {}): Promise<void> {
+  async attach(errors: Inspected[], reader: SourceReader, subject: Subject): Promise<void> {
     const inApp = errors.filter(ranInApp)
     if (this.#capture && this.#isWanted) return this.#capture.attach(errors, inApp, reader, subject)
     for (const { node } of inApp) node.variablesNote = this.#whyNone()
