@@ -87,8 +87,9 @@ export function checkedReply(given: unknown): Reply {
   return { status, headers, body: hasBody ? body : '' }
 }
 
+/** By what it has, since servers for Node replace the global class with one of their own. */
 export const isResponse = (value: unknown): value is Response =>
-  typeof field(value, 'arrayBuffer') === 'function'
+  typeof field(value, 'arrayBuffer') === 'function' && typeof field(value, 'status') === 'number'
 
 export async function responseToReply(response: Response): Promise<Reply> {
   const isText = /^text\/|json|xml/.test(response.headers.get('content-type') ?? '')
