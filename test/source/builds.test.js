@@ -158,7 +158,7 @@ test('a file that was compiled in place is mapped once in every mode', async () 
   const root = project({ 'a.js': code }, ['source-map-support'])
   for (const [mode, flags] of Object.entries(MODES)) {
     const [frame] = await framesOf(root, [...flags, 'a.js'])
-    expect([frame.line, marked(frame.snippet)], mode).toEqual([9, 'boom'])
+    expect([frame.line, marked(frame.snippet)], mode).toEqual([9, 'null'])
   }
 })
 

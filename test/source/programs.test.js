@@ -55,9 +55,10 @@ test('files as people save them give the line and the mark that the engine means
   const { frames } = await load({ ...Object.fromEntries(files), 'old/package.json': '{}' })
   for (const [name] of files) {
     const [{ snippet }] = frames[name]
-    expect(marked(snippet), name).toMatch(/^boom/)
+    // Diagnosis marks the value that is null. It passes over a huge line, which keeps the engine's column.
+    expect(marked(snippet), name).toMatch(name.startsWith('huge') ? /^boom/ : /^null$/)
     if (name.slice(0, -4) in saved)
-      expect(snippet, name).toEqual({ start: 1, lines, mark: { line: 3, from: 6 } })
+      expect(snippet, name).toEqual({ start: 1, lines, mark: { line: 3, from: 1, to: 5 } })
   }
 })
 
