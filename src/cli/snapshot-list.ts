@@ -1,4 +1,6 @@
 import { inertJson } from '../render/json.ts'
+import { paint, span, wrap } from '../render/terminal/spans.ts'
+import { textWidth } from '../render/terminal/width.ts'
 import { oneLine } from '../report/text.ts'
 import type { Group } from './snapshot-groups.ts'
 import { type Invocation, openCatalogue, print, runCommand, UsageError } from './snapshot-invocation.ts'
@@ -41,9 +43,12 @@ async function run({ dir, switches, values }: Invocation): Promise<number> {
     )
   } else if (groups.length === 0) await print(`No snapshots in ${oneLine(dir)}.`)
   else {
+    const width = (process.stdout.isTTY && process.stdout.columns) || Infinity
     const more = groups.length - shown.length
     await print(
-      [...table(shown), ...(more ? [`… and ${more} more. Raise --limit to see them.`] : [])].join('\n'),
+      [...table(shown, width), ...(more ? [`… and ${more} more. Raise --limit to see them.`] : [])].join(
+        '\n',
+      ),
     )
   }
   return problems.length > 0 ? 1 : 0
@@ -52,25 +57,54 @@ async function run({ dir, switches, values }: Invocation): Promise<number> {
 const idOf = ({ stored, fingerprint }: Group) => stored?.id ?? fingerprint
 const toTheSecond = (time: string) => time.slice(0, 19).replace('T', ' ')
 
-function table(groups: Group[]): string[] {
+const INDENT = '  '
+/** The columns that a narrow terminal does without, the least useful first. */
+const SPARE_COLUMNS = ['FIRST (UTC)', 'LAST (UTC)']
+
+function errorOf({ name, message, place, stored }: Group): string {
+  return oneLine(
+    `${name}${message && `: ${message}`}${place ? ` (${place})` : ''}${stored ? '' : ' [summary only]'}`,
+  )
+}
+
+/** A heading, then a line for each group, with all but the error. */
+function factLines(groups: Group[], without: string[]): string[] {
   const countWidth = groups.reduce((width, { count }) => Math.max(width, String(count).length), 5)
-  const row = (id: string, count: string, first: string, last: string, status: string, error: string) =>
-    oneLine(
-      [
-        id.padEnd(16),
-        count.padStart(countWidth),
-        first.padEnd(19),
-        last.padEnd(19),
-        status.padEnd(6),
-        error,
-      ].join('  '),
-    )
-  return [
-    row('ID', 'COUNT', 'FIRST (UTC)', 'LAST (UTC)', 'STATUS', 'ERROR'),
-    ...groups.map((group) => {
-      const { count, first, last, status, name, message, place, stored } = group
-      const error = `${name}${message && `: ${message}`}${place ? ` (${place})` : ''}${stored ? '' : ' [summary only]'}`
-      return row(idOf(group), String(count), toTheSecond(first), toTheSecond(last), String(status), error)
-    }),
+  const headings = [
+    'ID'.padEnd(16),
+    'COUNT'.padStart(countWidth),
+    'FIRST (UTC)'.padEnd(19),
+    'LAST (UTC)'.padEnd(19),
+    'STATUS',
   ]
+  const rows = groups.map((group) => [
+    idOf(group),
+    String(group.count).padStart(countWidth),
+    toTheSecond(group.first),
+    toTheSecond(group.last),
+    String(group.status),
+  ])
+  return [headings, ...rows].map((cells) =>
+    headings
+      .flatMap((heading, index) =>
+        without.includes(heading.trim()) ? [] : oneLine(cells[index] ?? '').padEnd(heading.length),
+      )
+      .join('  '),
+  )
+}
+
+/** One line for each fault where that fits. Otherwise each error goes under its facts, wrapped at spaces. */
+function table(groups: Group[], width: number): string[] {
+  const errors = ['ERROR', ...groups.map(errorOf)]
+  let facts = factLines(groups, [])
+  const whole = facts.map((line, index) => `${line}  ${errors[index]}`)
+  if (width === Infinity || whole.every((line) => textWidth(line) <= width)) return whole
+
+  for (let spared = 1; spared <= SPARE_COLUMNS.length && facts.some((line) => line.length > width); spared++)
+    facts = factLines(groups, SPARE_COLUMNS.slice(0, spared))
+  return facts.flatMap((line, index) => {
+    if (index === 0) return line
+    const wrapped = wrap([span(errors[index] ?? '')], Math.max(width - INDENT.length, 1))
+    return [line, ...wrapped.map((spans) => INDENT + paint(spans, false))].map((text) => text.trimEnd())
+  })
 }

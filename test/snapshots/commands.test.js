@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { chmodSync, cpSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { project, REPO, run } from '../support/programs.js'
+import { project, REPO, run, runNode } from '../support/programs.js'
 import { cli, filesOf, listed } from './support.js'
 
 // Written by the first release. Never regenerate or edit it: every later release must open it whole.
@@ -31,6 +31,22 @@ describe('the version 1 sample', () => {
     expect(code).toBe(0)
     expect(stdout).toMatch(new RegExp(`^${report.id} +4 .* 500 +Error: could not total order 1041`, 'm'))
   })
+
+  test.each([40, 60, 80, 200])(
+    'lists within a terminal of %i columns, with no word broken',
+    async (columns) => {
+      const terminal = `data:text/javascript,Object.assign(process.stdout,{isTTY:true,columns:${columns}})`
+      const { stdout } = await runNode(
+        ['--import', terminal, join(REPO, 'dist/cli/main.js'), 'list'],
+        copyOfSample(),
+      )
+      const lines = stdout.trimEnd().split('\n')
+      expect(lines.filter((line) => line.length > columns)).toEqual([])
+      expect(lines.length === 3).toBe(columns === 200)
+      expect(stdout.replace(/\s+/g, ' ')).toContain('500 Error: could not total order 1041')
+      expect(stdout).toContain('(src/orders.js:5)')
+    },
+  )
 
   test('comes out whole as JSON, by any id, a fingerprint or the start of one', async () => {
     for (const id of [ids.at(-1), report.fingerprint, report.id.slice(0, 6).toUpperCase()]) {

@@ -38,7 +38,7 @@ const onDisk = (bytes: number) => Math.ceil(bytes / BLOCK) * BLOCK
 const temporaryName = (path: string) => `${path}.${randomBytes(8).toString('hex')}.tmp`
 
 /** Another process may remove any file at any time. */
-export function unlessMissing(error: unknown): undefined {
+function unlessMissing(error: unknown): undefined {
   if (field(error, 'code') !== 'ENOENT') throw error
 }
 
