@@ -3,11 +3,18 @@ import { assertOption } from '../platform/check.ts'
 import { orUndefined } from '../platform/host.ts'
 import { catching } from './shared/catching.ts'
 import { cookiesOf } from './shared/node-exchange.ts'
-import { type AdapterOptions, setUp, withMethods } from './shared/options.ts'
+import {
+  type AdapterOptions,
+  type AdapterRequest,
+  assertInTime,
+  setUp,
+  withMethods,
+} from './shared/options.ts'
+import { unmatched } from './shared/unmatched.ts'
 import { keepBody } from './shared/web-body.ts'
 import { answerWeb, isResponse, webExchange } from './shared/web-exchange.ts'
 
-export type { AdapterOptions }
+export type { AdapterOptions, AdapterRequest }
 
 interface Context {
   request: Request
@@ -21,6 +28,9 @@ interface Context {
 type Fetch = (request: Request, ...rest: unknown[]) => unknown
 
 interface Elysia {
+  routes: unknown[]
+  fetch: Fetch
+  compile(): unknown
   /** Unlike `server`, it finds the parent's when the app is a plugin. */
   getServer(): unknown
   onError(options: { as: 'global' }, hook: (context: Context) => unknown): unknown
@@ -39,14 +49,19 @@ export function attach(
   const { takes } = setUp('attach', whoops, options)
   assertOption("attach's second argument", app, withMethods('an Elysia app', 'onError', 'wrap', 'getServer'))
   const elysia = app as unknown as Elysia
+  // A route keeps the hooks that were there when it was added.
+  assertInTime(elysia.routes.length === 0, 'before any route, and any plugin that adds one')
   const { debug } = whoops
+  const passedWith = keepArguments(elysia)
+  const hostOf = (request: Request) => [elysia.getServer(), ...(passedWith.get(request) ?? [])]
 
   async function answer({ request, error, params, body, set }: Context, route?: string) {
     if (isResponse(error)) return error
     if (isAnswer(error)) return undefined
-    const exchange = webExchange(request, [elysia.getServer()], { route, params, body })
-    if (!takes(error, exchange.request)) return undefined
-    const response = await answerWeb(whoops, error, exchange, { headers: toHeaders(set.headers) })
+    const exchange = webExchange(request, hostOf(request), { route, params, body })
+    const thrown = !route && isUnmatched(error) ? unmatched(request) : error
+    if (!takes(thrown, exchange.request)) return undefined
+    const response = await answerWeb(whoops, thrown, exchange, { headers: toHeaders(set.headers) })
     set.status = response.status
     set.headers = cookieCollector(response)
     return response
@@ -61,7 +76,7 @@ export function attach(
   elysia.wrap((fetch) => (request, ...rest) => {
     const recover = (escaped: unknown) => {
       const thrown = original(escaped)
-      const exchange = webExchange(request, [elysia.getServer(), ...rest])
+      const exchange = webExchange(request, [...hostOf(request), ...rest])
       if (!takes(thrown, exchange.request)) throw escaped
       return answerWeb(whoops, thrown, exchange)
     }
@@ -69,6 +84,40 @@ export function attach(
     return whoops.scope(() => catching(() => fetch(request, ...rest), recover))
   })
 }
+
+/** A runtime that is given `app.fetch` passes the peer beside the request, and Elysia drops it. */
+function keepArguments(elysia: Elysia): WeakMap<Request, unknown[]> {
+  const passedWith = new WeakMap<Request, unknown[]>()
+  const { compile } = elysia
+  function install(fetch: Fetch): Fetch {
+    const value: Fetch = (request, ...passed) => {
+      if (passed.length > 0 && !elysia.getServer()) passedWith.set(request, passed)
+      return fetch(request, ...passed)
+    }
+    Object.defineProperty(elysia, 'fetch', { value, configurable: true, writable: true })
+    return value
+  }
+  // Elysia defines `fetch` anew when it is first read, and again each time that it compiles.
+  Object.defineProperty(elysia, 'fetch', {
+    configurable: true,
+    get: () => install(Reflect.get(Object.getPrototypeOf(elysia), 'fetch', elysia)),
+    set: install,
+  })
+  elysia.compile = () => {
+    const current = () => Object.getOwnPropertyDescriptor(elysia, 'fetch')?.value
+    const before = current()
+    const result = compile.call(elysia)
+    if (current() !== before) install(current())
+    return result
+  }
+  return passedWith
+}
+
+const isUnmatched = (thrown: unknown) =>
+  orUndefined(() => {
+    const { code, message } = thrown as Record<string, unknown>
+    return code === 'NOT_FOUND' && message === 'NOT_FOUND'
+  }) === true
 
 /** A thrown `status()`, or an error with a `toResponse` of the app's own. */
 function isAnswer(thrown: unknown): boolean {

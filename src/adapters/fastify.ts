@@ -1,7 +1,8 @@
 import type { Server } from 'node:net'
 import type { Readable } from 'node:stream'
-import { NotFoundError, type Whoops } from '../index.ts'
+import type { Whoops } from '../index.ts'
 import { aBoolean, assertOption } from '../platform/check.ts'
+import { orUndefined } from '../platform/host.ts'
 import {
   answerFastify,
   describeFastifyReply,
@@ -10,9 +11,17 @@ import {
   type FastifyRequest,
 } from './shared/fastify-exchange.ts'
 import { abort, rememberPeers } from './shared/node-exchange.ts'
-import { type AdapterOptions, type Setup, setUp, withMethods } from './shared/options.ts'
+import {
+  type AdapterOptions,
+  type AdapterRequest,
+  assertInTime,
+  type Setup,
+  setUp,
+  withMethods,
+} from './shared/options.ts'
+import { unmatched } from './shared/unmatched.ts'
 
-export type { AdapterOptions }
+export type { AdapterOptions, AdapterRequest }
 
 export interface FastifyOptions extends AdapterOptions {
   /** False leaves unmatched routes alone. Fastify refuses a second `setNotFoundHandler`. */
@@ -24,11 +33,15 @@ type OnSend = (request: FastifyRequest, reply: FastifyReply, payload: unknown, d
 
 interface Fastify {
   server: Server
+  printRoutes(): string
+  findRoute(route: { method: unknown; url: unknown }): object | null
   errorHandler: ErrorHandler
   setErrorHandler(handler: ErrorHandler): unknown
   setNotFoundHandler(handler: (request: FastifyRequest, reply: FastifyReply) => void): unknown
   addHook(name: 'onSend', hook: OnSend): unknown
 }
+
+const NO_ROUTES = '(empty tree)'
 
 /**
  * Handles the failures of a Fastify 5 app. Call it before the routes and plugins.
@@ -42,6 +55,8 @@ export function attach(
   const setup = setUp('attach', whoops, options, { notFound: aBoolean })
   assertOption("attach's second argument", app, withMethods('a Fastify app', 'setErrorHandler', 'addHook'))
   const fastify = app as Fastify
+  // A route keeps the handler that was set when it loaded, which any awaited plugin brings about.
+  assertInTime(fastify.printRoutes() === NO_ROUTES, 'straight after Fastify(), before any route or plugin')
   const { errorHandler: earlier } = fastify
 
   rememberPeers(fastify.server)
@@ -54,11 +69,15 @@ export function attach(
   )
   fastify.addHook('onSend', streamWatcher(setup))
   if (options.notFound === false) return
-  const unmatched = handler(setup, (_thrown, { raw }, reply) => {
+  const notFound = handler(setup, (_thrown, { raw }, reply) => {
     reply.code(404)
     reply.send({ message: `Route ${raw.method}:${raw.url} not found`, error: 'Not Found', statusCode: 404 })
   })
-  fastify.setNotFoundHandler((request, reply) => void unmatched(new NotFoundError(), request, reply))
+  fastify.setNotFoundHandler((request, reply) => {
+    const { method, url } = request.raw
+    const hasRoute = !!orUndefined(() => fastify.findRoute({ method, url }))
+    notFound(unmatched({ method, url }, { hasRoute }), request, reply)
+  })
 }
 
 /**

@@ -1,11 +1,11 @@
 import type { Whoops } from '../index.ts'
 import { aFunction, assertOption } from '../platform/check.ts'
 import { catching } from './shared/catching.ts'
-import { type AdapterOptions, setUp } from './shared/options.ts'
+import { type AdapterOptions, type AdapterRequest, setUp } from './shared/options.ts'
 import { keepBody } from './shared/web-body.ts'
 import { answerWeb, isResponse, webExchange } from './shared/web-exchange.ts'
 
-export type { AdapterOptions }
+export type { AdapterOptions, AdapterRequest }
 
 /**
  * Answers for a fetch handler when it throws or rejects. A thrown `Response` is sent as it is. Give the

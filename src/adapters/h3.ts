@@ -2,11 +2,12 @@ import type { Whoops } from '../index.ts'
 import { assertOption } from '../platform/check.ts'
 import { orUndefined } from '../platform/host.ts'
 import { catching, noting } from './shared/catching.ts'
-import { type AdapterOptions, setUp, withMethods } from './shared/options.ts'
+import { type AdapterOptions, type AdapterRequest, setUp, withMethods } from './shared/options.ts'
+import { unmatched } from './shared/unmatched.ts'
 import { keepBody } from './shared/web-body.ts'
 import { answerWeb, isResponse, webExchange } from './shared/web-exchange.ts'
 
-export type { AdapterOptions }
+export type { AdapterOptions, AdapterRequest }
 
 interface H3Error extends Error {
   status: number
@@ -50,9 +51,10 @@ export function attach(
   // h3 prints an error, unmasked, before it calls the hook.
   config.silent = true
   config.onError = (error, event) => {
-    const thrown = error.unhandled && thrownBy.has(event) ? thrownBy.get(event) : original(error)
-    if (isResponse(thrown)) return thrown
     const { params, matchedRoute } = event.context
+    let thrown = error.unhandled && thrownBy.has(event) ? thrownBy.get(event) : original(error)
+    if (isResponse(thrown)) return thrown
+    if (isUnmatched(error)) thrown = unmatched(event.req, { hasRoute: !!matchedRoute })
     const exchange = webExchange(event.req, passedWith.get(event.req) ?? [], {
       params,
       route: matchedRoute?.route,
@@ -81,6 +83,9 @@ export function attach(
     return whoops.scope(() => fetch(request))
   }
 }
+
+const isUnmatched = ({ status, message }: H3Error) =>
+  status === 404 && message.startsWith('Cannot find any route matching [')
 
 /** h3 wraps whatever is not its own error. One of its own has its options as the cause. */
 function original(error: H3Error): unknown {

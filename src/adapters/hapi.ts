@@ -12,9 +12,16 @@ import {
   rememberPeers,
   replyOrAbort,
 } from './shared/node-exchange.ts'
-import { type AdapterOptions, type Described, setUp, withMethods } from './shared/options.ts'
+import {
+  type AdapterOptions,
+  type AdapterRequest,
+  type Described,
+  setUp,
+  withMethods,
+} from './shared/options.ts'
+import { unmatched } from './shared/unmatched.ts'
 
-export type { AdapterOptions }
+export type { AdapterOptions, AdapterRequest }
 
 interface Boom extends Error {
   isBoom: true
@@ -52,6 +59,7 @@ type LogListener = (request: HapiRequest, event: { error?: Boom }, tags: Record<
 
 interface Hapi {
   listener: Server
+  table(): Route[]
   ext(event: 'onPreResponse', method: (request: HapiRequest, h: Toolkit) => unknown): void
   events: {
     on(criteria: { name: 'request'; channels: string[] }, listener: LogListener): void
@@ -60,7 +68,7 @@ interface Hapi {
 }
 
 /**
- * Handles the failures of a hapi 21 server. Call it before the routes, and after any `onPreResponse`
+ * Handles the failures of a hapi 21 server. Call it after any `onPreResponse`
  * extension that should see the Boom error.
  * @example attach(whoops, server)
  */
@@ -80,8 +88,8 @@ export function attach(
     const { response, raw } = request
     if (!response.isBoom || response.output.statusCode < 400) return h.continue
     judged.add(request)
-    const thrown = original(response, request)
     const described = describe(request)
+    const thrown = isUnmatched(response, request) ? unmatched(described) : original(response, request)
     if (!takes(thrown, described)) return h.continue
     const pending = replyOrAbort(whoops, thrown, described, raw.res)
     if (!pending) return h.abandon
@@ -102,6 +110,7 @@ export function attach(
     else void whoops.report(thrown, { request: described, response: describeNodeResponse(res) })
   })
 
+  for (const route of hapi.table()) watchHandler(route)
   hapi.events.on('route', watchHandler)
 }
 
@@ -115,6 +124,10 @@ function watchHandler({ settings }: Route): void {
   }
   settings.handler = Object.defineProperty(watched, 'name', { value: handler.name })
 }
+
+/** An `onRequest` extension runs under the same special route, so a 404 with a message of its own stays. */
+const isUnmatched = ({ output, message }: Boom, { route }: HapiRequest) =>
+  route.method === '_special' && output.statusCode === 404 && message === 'Not Found'
 
 function original(error: Boom, request: HapiRequest): unknown {
   const isNonError = error.message === 'Cannot throw non-error object'

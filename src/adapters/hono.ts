@@ -1,16 +1,17 @@
-import { NotFoundError, type Whoops } from '../index.ts'
+import type { Whoops } from '../index.ts'
 import { assertOption } from '../platform/check.ts'
 import { isThenable } from '../platform/guard.ts'
 import { orUndefined } from '../platform/host.ts'
 import { catching } from './shared/catching.ts'
-import { type AdapterOptions, setUp, withMethods } from './shared/options.ts'
+import { type AdapterOptions, type AdapterRequest, setUp, withMethods } from './shared/options.ts'
+import { unmatched } from './shared/unmatched.ts'
 import { keepBody } from './shared/web-body.ts'
 import { answerWeb, isResponse, webExchange } from './shared/web-exchange.ts'
 
-export type { AdapterOptions }
+export type { AdapterOptions, AdapterRequest }
 
 interface Context {
-  req: { raw: Request; routePath?: string; param(): object; bodyCache: Record<string, unknown> }
+  req: { raw: Request; path: string; routePath?: string; param(): object; bodyCache: Record<string, unknown> }
   env: unknown
   executionCtx: unknown
   finalized: boolean
@@ -24,7 +25,11 @@ type Handler = (c: Context, next: unknown) => unknown
 type ErrorHandler = (error: Error, c: Context) => Response | Promise<Response>
 
 interface Hono {
-  router: { add(method: string, path: string, entry: [Handler, unknown]): void }
+  routes: unknown[]
+  router: {
+    add(method: string, path: string, entry: [Handler, unknown]): void
+    match(method: string, path: string): [[[Handler, { handler: Handler }], unknown][], unknown?]
+  }
   fetch(request: Request, env?: unknown, executionCtx?: unknown): Response | Promise<Response>
   errorHandler: ErrorHandler
   onError(handler: ErrorHandler): unknown
@@ -82,14 +87,37 @@ export function attach(
     const route = failedRoutes.get(c) ?? c.req.routePath
     return (isAnswer(error) ? undefined : await answer(thrown, c, route)) ?? earlier(error, c)
   })
-  hono.notFound(async (c) => (await answer(new NotFoundError(), c)) ?? c.text('404 Not Found', 404))
+  hono.notFound(async (c) => {
+    const error = unmatched(c.req.raw, { hasRoute: hasRoute(hono, c) })
+    return (await answer(error, c)) ?? c.text('404 Not Found', 404)
+  })
   watchHandlers(hono.router)
+
+  /** Handlers that were added before `attach` are not watched, so anything but an `Error` escapes them. */
+  const fetchCatching = (request: Request, ...passed: [unknown?, unknown?]) =>
+    catching(
+      () => fetch(request, ...passed),
+      (thrown) => {
+        if (isResponse(thrown)) return thrown
+        const exchange = webExchange(request, passed)
+        if (orUndefined(() => thrown instanceof Error) || !takes(thrown, exchange.request)) throw thrown
+        return answerWeb(whoops, thrown, exchange)
+      },
+    ) as ReturnType<Hono['fetch']>
+  const dispatch = hono.routes.length > 0 ? fetchCatching : fetch
 
   hono.fetch = (request, env, executionCtx) => {
     if (debug) keepBody(request)
-    const result = whoops.scope(() => fetch(request, env, executionCtx))
+    const result = whoops.scope(() => dispatch(request, env, executionCtx))
     return isThenable(result) ? result.then((response) => restored(response, replied.get(request))) : result
   }
+}
+
+/** Middleware is told from a route as Hono tells it: it takes `next`. */
+function hasRoute({ router }: Hono, { req }: Context): boolean {
+  const method = req.raw.method === 'HEAD' ? 'GET' : req.raw.method
+  const test = () => router.match(method, req.path)[0].some(([[, route]]) => route.handler.length < 2)
+  return orUndefined(test) === true
 }
 
 /** In place of middleware, which would take every request off Hono's fast path. */

@@ -1,4 +1,4 @@
-import { NotFoundError, type Whoops } from '../index.ts'
+import type { Whoops } from '../index.ts'
 import { assertOption } from '../platform/check.ts'
 import { orUndefined } from '../platform/host.ts'
 import {
@@ -9,14 +9,17 @@ import {
   type NodeResponse,
   nodePeer,
 } from './shared/node-exchange.ts'
-import { type AdapterOptions, setUp, withMethods } from './shared/options.ts'
+import { type AdapterOptions, type AdapterRequest, setUp, withMethods } from './shared/options.ts'
+import { unmatched } from './shared/unmatched.ts'
 
-export type { AdapterOptions }
+export type { AdapterOptions, AdapterRequest }
 
 interface Context {
   req: NodeRequest
   res: NodeResponse
   request: { body?: unknown }
+  response: { _explicitStatus?: boolean }
+  method: string
   state: { id?: string; requestId?: string }
   originalUrl: string
   status: number
@@ -55,7 +58,7 @@ const isHangUp = (error: unknown) =>
   )
 
 /**
- * Handles the failures of a Koa 3 app. Call it before `listen`.
+ * Handles the failures of a Koa 3 app.
  * @example attach(whoops, app)
  */
 export function attach(
@@ -104,7 +107,9 @@ export function attach(
     return next().then(
       () => {
         const isUnanswered = ctx.status === 404 && ctx.body === undefined && ctx.respond !== false
-        if (isUnanswered && !ctx.res.headersSent) take(new NotFoundError(), ctx, remoteAddress)
+        if (!isUnanswered || ctx.res.headersSent) return
+        const hasRoute = ctx._matchedRoute !== undefined || ctx.response._explicitStatus === true
+        take(unmatched({ method: ctx.method, url: ctx.originalUrl }, { hasRoute }), ctx, remoteAddress)
       },
       (thrown) => {
         // Koa would leave the request hanging on a thrown null.

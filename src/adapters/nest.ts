@@ -10,9 +10,17 @@ import {
   type FastifyRequest,
 } from './shared/fastify-exchange.ts'
 import { answerNode, type NodeRequest, type NodeResponse, rememberPeers } from './shared/node-exchange.ts'
-import { type AdapterOptions, setUp, withMethods } from './shared/options.ts'
+import {
+  type AdapterOptions,
+  type AdapterRequest,
+  assertInTime,
+  type Described,
+  setUp,
+  withMethods,
+} from './shared/options.ts'
+import { unmatched } from './shared/unmatched.ts'
 
-export type { AdapterOptions }
+export type { AdapterOptions, AdapterRequest }
 
 interface Host {
   getType(): string
@@ -24,6 +32,7 @@ interface Filter {
 }
 
 interface Nest {
+  isInitialized?: boolean
   config?: { getGlobalFilters(): Filter[] }
   getHttpServer(): Server
   useGlobalFilters(filter: Filter): unknown
@@ -31,6 +40,13 @@ interface Nest {
 
 const isRedirect = (thrown: unknown) =>
   orUndefined(() => (thrown as { getStatus(): number }).getStatus() < 400) === true
+
+/** Nest's own exception, whose message would echo the URL to the client. */
+const isUnmatched = (thrown: unknown, { method }: Described) =>
+  orUndefined(() => {
+    const error = thrown as Error & { getStatus(): number }
+    return error.getStatus() === 404 && error.message.startsWith(`Cannot ${method} /`)
+  }) === true
 
 /**
  * Handles the HTTP failures of a Nest app, on Express or Fastify, that none of its own filters takes.
@@ -48,9 +64,11 @@ export function attach(
     withMethods('a Nest app', 'useGlobalFilters', 'getHttpServer'),
   )
   const nest = app as Nest
+  // Each route takes its copy of the filters as the app starts.
+  assertInTime(nest.isInitialized !== true, 'before app.init() and app.listen()')
 
   const filter: Filter = {
-    catch(thrown, host) {
+    catch(caught, host) {
       // Given nothing, GraphQL and microservices go on to their own handling.
       if (host.getType() !== 'http') return undefined
       const [req, res] = host.getArgs()
@@ -60,6 +78,7 @@ export function attach(
         'raw' in res
           ? describeFastifyRequest(req as FastifyRequest, res)
           : describeExpressRequest('raw' in req ? req.raw : req, res)
+      const thrown = isUnmatched(caught, request) ? unmatched(request) : caught
       // An error that a filter returns has Nest answer, but only while the response has not started.
       if (!raw.headersSent && (isRedirect(thrown) || !takes(thrown, request)))
         return new Error('Left to Nest')

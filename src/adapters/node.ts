@@ -9,9 +9,9 @@ import {
   type NodeResponse,
   nodePeer,
 } from './shared/node-exchange.ts'
-import { type AdapterOptions, setUp } from './shared/options.ts'
+import { type AdapterOptions, type AdapterRequest, setUp } from './shared/options.ts'
 
-export type { AdapterOptions }
+export type { AdapterOptions, AdapterRequest }
 
 /**
  * Answers for a request listener of `node:http`, `node:https` or `node:http2` when it throws or rejects.

@@ -4,7 +4,7 @@ import { pipeline, Writable } from 'node:stream'
 import express5 from 'express'
 import express4 from 'express4'
 import { errorHandler, notFound } from 'ts-whoops/express'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { conformance } from './support/conformance.js'
 import { listen, recording, thrower } from './support/serve.js'
 
@@ -76,6 +76,33 @@ describe.each([
     await expect
       .poll(reported, { timeout: 20_000 })
       .toMatchObject([{ request: { remoteAddress: '127.0.0.1' } }])
+  })
+
+  const fine = (_req, res) => res.end()
+  test.each([
+    [
+      '`notFound()` must come after the routes',
+      (app, handler) => app.use(notFound(), handler).get('/a', fine),
+    ],
+    [
+      '`notFound()` must come after the routes',
+      (app, handler) => app.use(notFound(), express.Router(), handler),
+    ],
+    ['`notFound()` must come before', (app, handler) => app.get('/a', fine).use(handler, notFound())],
+    ['`errorHandler()` must come after', (app, handler) => app.use(handler).get('/a', fine).use(notFound())],
+    [undefined, (app, handler) => app.get('/a', fine).use(notFound(), handler)],
+    [undefined, (app, handler) => app.use('/b', notFound(), handler).get('/a', fine)],
+  ])('the order of middleware is judged once: %s', async (advice, wire) => {
+    const printed = vi.spyOn(console, 'error').mockImplementation(() => {})
+    onTestFinished(() => printed.mockRestore())
+    const { whoops } = recording({ debug: true })
+    const { ask } = await listen(createServer(wire(express(), errorHandler(whoops))))
+    await ask('/b')
+    const { status, body } = await ask('/b')
+    expect(status).toBe(404)
+    expect(body.includes('must come after the routes')).toBe(/^`notFound.*after/.test(advice))
+    const said = printed.mock.calls.map((call) => call.join()).filter((text) => text.includes('ts-whoops:'))
+    expect(said).toEqual(advice ? [expect.stringContaining(advice)] : [])
   })
 
   test('notFound without its call says so, and does not hang', async () => {

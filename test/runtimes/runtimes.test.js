@@ -115,6 +115,11 @@ describe.each([
   })
 })
 
+test('on Bun, Elysia knows the peer when its fetch is given to Bun.serve', async () => {
+  const server = await startServer('bun', ['app.js'], { cwd: shop('elysia', LISTEN.bun) })
+  expect(JSON.parse((await order(server, 'tea')).body).request.remoteAddress).toBe('127.0.0.1')
+})
+
 test('on Deno, a permission that is not granted costs a panel, not the page', async () => {
   const cwd = shop('fetch', `whoops.register()\n${LISTEN.deno}`)
   const server = await startServer('deno', ['run', '--allow-net=127.0.0.1', 'app.js'], { cwd })

@@ -38,6 +38,12 @@ const aWhoops = withMethods('a Whoops instance', 'handle', 'report', 'scope')
 
 export const pathOf = (url = '/'): string => url.replace(/^\w+:\/\/[^/?#]*|[?#].*/gs, '') || '/'
 
+/** For a framework on which a late `attach` would leave routes with a handler that shows private messages. */
+export function assertInTime(isInTime: boolean, when: string): void {
+  if (isInTime) return
+  throw new Error(`ts-whoops: attach was called too late to handle every route's failures. Call it ${when}.`)
+}
+
 export function setUp(
   caller: string,
   whoops: Whoops,

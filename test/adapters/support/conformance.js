@@ -208,6 +208,21 @@ function frameworkErrors(start, has, app) {
   }
 
   if (has('routes')) {
+    test('an unmatched route has no frames, and only debug formats name its path', async () => {
+      const { ask, reported } = await start(() => 'fine', { debug: true })
+      expect((await ask('/nope?a=1', { headers: HTML })).body).toContain('No route matches GET /nope')
+      const { status, body } = await ask('/other', { headers: { 'x-forwarded-for': '203.0.113.9' } })
+      expect([status, JSON.parse(body).detail, body.includes('other')]).toEqual([404, undefined, false])
+      const [first, second] = await reported()
+      expect(first.error).toMatchObject({
+        name: 'NotFoundError',
+        frames: [],
+        properties: [{ name: 'status' }],
+      })
+      expect(first.solutions).toMatchObject([{ title: 'No route matches GET /nope' }])
+      expect(second.fingerprint).toBe(first.fingerprint)
+    })
+
     test('an unmatched route gets the 404 view', async () => {
       const { ask, reported } = await start(() => 'fine', { views: { 404: () => '<h1>Lost</h1>' } })
       expect(await ask('/nowhere', { headers: HTML })).toMatchObject({ status: 404, body: '<h1>Lost</h1>' })

@@ -1,0 +1,28 @@
+import { NotFoundError } from '../../index.ts'
+import { type Described, pathOf } from './options.ts'
+
+interface Findings {
+  /** A route matched, but it passed the request on or asked for the 404. */
+  hasRoute?: boolean
+  advice?: string | undefined
+}
+
+/**
+ * The failure of a request that no route answered. No line of code is at fault, so it has no frames. Only its
+ * solution names the path, which keeps that out of the public reply and the fingerprint.
+ */
+export function unmatched(
+  { method = 'GET', url }: Pick<Described, 'method' | 'url'>,
+  { hasRoute, advice }: Findings = {},
+): NotFoundError {
+  const asked = `${method} ${pathOf(url)}`
+  const [title, usual] = hasRoute
+    ? [`No route answered ${asked}`, 'A route matches, but it passed the request on or asked for a 404.']
+    : [
+        `No route matches ${asked}`,
+        'Check the method, the spelling of the path and any prefix, or add the route.',
+      ]
+  const error = new NotFoundError()
+  error.stack = `${error.name}: ${error.message}`
+  return Object.defineProperty(error, 'solution', { value: { title, description: advice ?? usual } })
+}
