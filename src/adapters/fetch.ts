@@ -1,9 +1,10 @@
 import type { Whoops } from '../index.ts'
 import { aFunction, assertOption } from '../platform/check.ts'
+import { isResponse } from '../respond/reply.ts'
 import { catching } from './shared/catching.ts'
 import { type AdapterOptions, type AdapterRequest, setUp } from './shared/options.ts'
 import { keepBody } from './shared/web-body.ts'
-import { answerWeb, isResponse, webExchange } from './shared/web-exchange.ts'
+import { answerWeb, webExchange } from './shared/web-exchange.ts'
 
 export type { AdapterOptions, AdapterRequest }
 

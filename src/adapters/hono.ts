@@ -2,11 +2,12 @@ import type { Whoops } from '../index.ts'
 import { assertOption } from '../platform/check.ts'
 import { isThenable } from '../platform/guard.ts'
 import { orUndefined } from '../platform/host.ts'
+import { isResponse } from '../respond/reply.ts'
 import { catching } from './shared/catching.ts'
 import { type AdapterOptions, type AdapterRequest, setUp, withMethods } from './shared/options.ts'
 import { unmatched } from './shared/unmatched.ts'
 import { keepBody } from './shared/web-body.ts'
-import { answerWeb, isResponse, webExchange } from './shared/web-exchange.ts'
+import { answerWeb, webExchange } from './shared/web-exchange.ts'
 
 export type { AdapterOptions, AdapterRequest }
 

@@ -1,6 +1,5 @@
 // Reading a standard Request, and answering it with a Response.
 import { isStaleHeader, type Reply, type RequestInput, type Whoops } from '../../index.ts'
-import { orUndefined } from '../../platform/host.ts'
 import { abort, clearResponse, cookiesOf, type NodeResponse } from './node-exchange.ts'
 import type { Described } from './options.ts'
 import { keptBody } from './web-body.ts'
@@ -17,10 +16,6 @@ interface Prepared {
   status?: number
   headers?: Headers
 }
-
-/** By its tag: servers for Node replace the global class with one of their own. */
-export const isResponse = (thrown: unknown): thrown is Response =>
-  orUndefined(() => thrown instanceof Response || String(thrown) === '[object Response]') === true
 
 /** `passed` is whatever the runtime gave beside the request, and `known` what the framework knows of it. */
 export function webExchange(raw: Request, passed: unknown[], known?: RequestInput): WebExchange {
