@@ -29,7 +29,7 @@ interface Context {
 type Fetch = (request: Request, ...rest: unknown[]) => unknown
 
 interface Elysia {
-  routes: unknown[]
+  routes: { method: string }[]
   fetch: Fetch
   compile(): unknown
   /** Unlike `server`, it finds the parent's when the app is a plugin. */
@@ -51,7 +51,11 @@ export function attach(
   assertOption("attach's second argument", app, withMethods('an Elysia app', 'onError', 'wrap', 'getServer'))
   const elysia = app as unknown as Elysia
   // A route keeps the hooks that were there when it was added.
-  assertInTime(elysia.routes.length === 0, 'before any route, and any plugin that adds one')
+  // A CORS plugin's OPTIONS routes run none of the app's code, so they may come first.
+  assertInTime(
+    elysia.routes.every(({ method }) => method === 'OPTIONS'),
+    'before any route, and any plugin that adds one',
+  )
   const { debug } = whoops
   const passedWith = keepArguments(elysia)
   const hostOf = (request: Request) => [elysia.getServer(), ...(passedWith.get(request) ?? [])]

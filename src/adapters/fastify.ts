@@ -41,7 +41,8 @@ interface Fastify {
   addHook(name: 'onSend', hook: OnSend): unknown
 }
 
-const NO_ROUTES = '(empty tree)'
+/** In the printed tree. A CORS plugin's OPTIONS route runs none of the app's code, so it may come first. */
+const APP_ROUTE = /\((?!OPTIONS\))[A-Z]{3}/
 
 /**
  * Handles the failures of a Fastify 5 app. Call it before the routes and plugins.
@@ -56,7 +57,7 @@ export function attach(
   assertOption("attach's second argument", app, withMethods('a Fastify app', 'setErrorHandler', 'addHook'))
   const fastify = app as Fastify
   // A route keeps the handler that was set when it loaded, which any awaited plugin brings about.
-  assertInTime(fastify.printRoutes() === NO_ROUTES, 'straight after Fastify(), before any route or plugin')
+  assertInTime(!APP_ROUTE.test(fastify.printRoutes()), 'straight after Fastify(), before any route or plugin')
   const { errorHandler: earlier } = fastify
 
   rememberPeers(fastify.server)

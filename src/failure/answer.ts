@@ -19,7 +19,8 @@ export function renderContext(
   chosen: RenderOptions,
 ): RenderContext {
   return {
-    ...chosen,
+    columns: chosen.columns,
+    color: chosen.color,
     verbosity: chosen.verbosity ?? verbosity ?? 'debug',
     trace: chosen.trace ?? true,
     options,

@@ -1,3 +1,4 @@
+import { memoize } from '../platform/memo.ts'
 import { clip, oneLine } from '../report/text.ts'
 import type { ErrorNode, Frame, Report, Solution } from '../report/types.ts'
 import { mainFrame } from '../report/walk.ts'
@@ -25,6 +26,9 @@ const VALUE_WIDTH = 200
 const HEADING_LENGTH = 200
 const LINES_BEFORE = 6
 const LINES_AFTER = 3
+
+/** The same few notes come up in report after report. */
+const variablesNote = memoize(prose, 20)
 
 export const renderMarkdown = (report: Report, context: RenderContext): Rendered => ({
   body: markdownReport(report, context),
@@ -89,7 +93,7 @@ function errorBlocks(
     if (code) blocks.push(fenced(codeText(code), code.isCompiled ? 'js' : language(main.file)))
     const variables = withCode ? entryRows(main.variables ?? [], main.omittedVariables, VALUE_WIDTH) : []
     if (variables.length > 0) blocks.push('Variables:', fenced(rowsText(variables, ' = ')))
-    if (withCode && error.variablesNote) blocks.push(prose(error.variablesNote))
+    if (withCode && error.variablesNote) blocks.push(variablesNote(error.variablesNote))
   }
   const properties = errorRows(error, VALUE_WIDTH, verbosity !== 'basic')
   if (properties.length > 0) blocks.push('Properties:', fenced(rowsText(properties, ': ')))

@@ -54,12 +54,12 @@ export class Dumper {
   }
 
   /** An object's own enumerable properties, apart from those in `skip`. */
-  properties(owner: object, skip?: ReadonlySet<string>, depth = this.limits.depth): Listing {
+  properties(owner: object, skip?: readonly string[], depth = this.limits.depth): Listing {
     if (isProxy(owner)) return { entries: [] }
     this.#ancestors.push(owner)
     try {
       const all = this.#keysOf(owner)
-      const keys = skip ? all.filter((key) => !skip.has(key)) : all
+      const keys = skip ? all.filter((key) => !skip.includes(key)) : all
       return this.#list(keys.length, depth, (index) => this.#property(owner, keys[index] as string, depth))
     } catch {
       return { entries: [] }
@@ -140,7 +140,7 @@ export class Dumper {
   }
 }
 
-const ERROR_TEXT = new Set(['message', 'stack'])
+const ERROR_TEXT = ['message', 'stack']
 
 /** Reads through the built-in prototypes, since a subclass may override `size` or `entries`. */
 function collectionOf(value: object, classes: readonly string[]) {

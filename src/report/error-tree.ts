@@ -47,7 +47,7 @@ export interface Inspected {
 
 const LABEL_LENGTH = 200
 const MOST_COUNTED_CAUSES = 1000
-const SHOWN_ELSEWHERE = ['name', 'message', 'stack', 'cause']
+const SHOWN_ELSEWHERE = ['name', 'message', 'stack', 'cause', 'meta']
 
 /** Reads a thrown value and its causes. The thrown value's own entry comes first. */
 export function readErrorTree(
@@ -172,18 +172,17 @@ function errorNode(error: unknown, read: Read, memberKeys: string[], dumper: Dum
   }
   if (omitted) node.omittedFrames = omitted
 
-  const shown = new Set([...SHOWN_ELSEWHERE, ...memberKeys])
-  if (isArray(ownFrames)) shown.add('frames')
+  const shown = SHOWN_ELSEWHERE.concat(memberKeys)
+  if (isArray(ownFrames)) shown.push('frames')
   for (const key of ['code', 'kind', 'operation'] as const) {
     const label = read(key)
     if (typeof label !== 'string' && typeof label !== 'number') continue
     node[key] = clip(String(label), LABEL_LENGTH)
-    shown.add(key)
+    shown.push(key)
   }
   if (typeof message !== 'string') node.properties.push({ name: 'message', value: dumper.dump(message) })
   const meta = read('meta')
   if (meta !== undefined) node.properties.push({ name: 'meta', value: dumper.dump(meta) })
-  shown.add('meta')
 
   if (isObject(error)) {
     const own = dumper.properties(error, shown)

@@ -11,16 +11,18 @@ export type HeadersInput = Headers | Record<string, string | number | readonly s
 export function readHeaders(input: unknown): Record<string, string> {
   const headers: Record<string, string> = {}
   if (!isObject(input)) return headers
+  const add = (key: string, value: unknown) => {
+    const name = key === ':authority' ? 'host' : key.toLowerCase()
+    if (value === undefined || value === null || name.startsWith(':')) return
+    const separator = name === 'cookie' ? '; ' : ', '
+    const text = Array.isArray(value) ? value.join(separator) : String(value)
+    const isRepeated = Object.hasOwn(headers, name) && headers[name] !== text
+    put(headers, name, isRepeated ? headers[name] + separator + text : text)
+  }
   orUndefined(() => {
-    const pairs = Symbol.iterator in input ? (input as Iterable<[string, unknown]>) : Object.entries(input)
-    for (const [key, value] of pairs) {
-      const name = key === ':authority' ? 'host' : key.toLowerCase()
-      if (value === undefined || value === null || name.startsWith(':')) continue
-      const separator = name === 'cookie' ? '; ' : ', '
-      const text = Array.isArray(value) ? value.join(separator) : String(value)
-      const earlier = Object.hasOwn(headers, name) && headers[name] !== text ? headers[name] + separator : ''
-      put(headers, name, earlier + text)
-    }
+    if (Symbol.iterator in input)
+      for (const [key, value] of input as Iterable<[string, unknown]>) add(key, value)
+    else for (const key of Object.keys(input)) add(key, input[key as never])
   })
   return headers
 }

@@ -75,11 +75,13 @@ function readParams(params: object): Record<string, string> {
 }
 
 export function cookiePairs(header: string): [string, string][] {
-  return header.split(';').flatMap((cookie): [string, string][] => {
+  const pairs: [string, string][] = []
+  for (const cookie of header.split(';')) {
     const equals = cookie.indexOf('=')
     const value = decode(cookie.slice(equals + 1).trim()).replace(/^"(.*)"$/s, '$1')
-    return equals < 0 && !value ? [] : [[cookie.slice(0, Math.max(equals, 0)).trim(), value]]
-  })
+    if (equals >= 0 || value) pairs.push([cookie.slice(0, Math.max(equals, 0)).trim(), value])
+  }
+  return pairs
 }
 
 function boundedQuery(query: string, dumper: Dumper): RequestInfo['query'] {

@@ -62,6 +62,20 @@ const isLocalName = (host: string) => /^(?:localhost|[\w.-]+\.(?:localhost|test)
 
 const authorityOf = (url: string) => /^[a-z][\w+.-]*:\/\/([^/?#]*)/i.exec(url)?.[1]
 
+/** The addresses or hosts that these headers list, and that `Forwarded` gives under one parameter. */
+function namedBy(
+  headers: ClientRequest['headers'],
+  names: string[],
+  parameter: RegExp,
+  first?: string,
+): string[] {
+  const found = first === undefined ? [] : [first]
+  for (const name of names)
+    for (const item of headers[name]?.split(',') ?? []) if (item.trim()) found.push(item)
+  for (const [, value = ''] of headers.forwarded?.matchAll(parameter) ?? []) found.push(value)
+  return found.map(bare)
+}
+
 interface Refusal {
   /** Each kind of refusal is explained once. */
   kind: 'peer' | 'proxy' | 'host' | 'origin'
@@ -99,18 +113,13 @@ export class Gate {
     const peer = remoteAddress && bare(remoteAddress)
     if (peer && !(await this.#trusts(peer))) return { kind: 'peer', value: peer }
 
-    const forwarded = (name: string) =>
-      [...(headers.forwarded ?? '').matchAll(new RegExp(`\\b${name}=([^;,]*)`, 'gi'))].map(
-        (match) => match[1] as string,
-      )
-    const listed = (name: string) => headers[name]?.split(',').filter((item) => item.trim()) ?? []
-    for (const client of [...CLIENT_HEADERS.flatMap(listed), ...forwarded('for')].map(bare)) {
+    for (const client of namedBy(headers, CLIENT_HEADERS, /\bfor=([^;,]*)/gi)) {
       if (!(await this.#trusts(client))) return { kind: 'proxy', value: client }
     }
 
     // Any other name could be an outsider's, pointed at this machine by DNS rebinding.
     const host = headers.host ?? authorityOf(url)
-    for (const name of [host ?? [], listed('x-forwarded-host'), forwarded('host')].flat().map(bare)) {
+    for (const name of namedBy(headers, ['x-forwarded-host'], /\bhost=([^;,]*)/gi, host)) {
       if (!isAddress(name) && !this.#knowsHost(name)) return { kind: 'host', value: name }
     }
 

@@ -37,14 +37,14 @@ export async function addSnippets(
 
 /** Each error's main frame, then each one's top frame, then the app's frames, then the rest from the top. */
 function byImportance(errors: ErrorNode[]): Frame[] {
-  const ranked = errors.flatMap((error) => {
+  const ranked: { frame: Frame; tier: number; depth: number }[] = []
+  for (const error of errors) {
     const main = mainFrame(error)
-    return error.frames
-      .filter((frame) => frame.origin !== 'runtime' && frame.line)
-      .map((frame, depth) => {
-        const tier = frame === main ? 0 : depth === 0 ? 1 : frame.origin === 'app' ? 2 : 3
-        return { frame, tier, depth: tier === 0 ? 0 : depth }
-      })
-  })
+    const withCode = error.frames.filter((frame) => frame.origin !== 'runtime' && frame.line)
+    withCode.forEach((frame, depth) => {
+      const tier = frame === main ? 0 : depth === 0 ? 1 : frame.origin === 'app' ? 2 : 3
+      ranked.push({ frame, tier, depth: tier === 0 ? 0 : depth })
+    })
+  }
   return ranked.sort((a, b) => a.tier - b.tier || a.depth - b.depth).map(({ frame }) => frame)
 }

@@ -40,6 +40,21 @@ test.each([
   await expect(attached(name, app)).rejects.toThrow(/attach was called too late.* Call it .*before/)
 })
 
+test.each([
+  [
+    'fastify',
+    async () => ({ app: await Fastify().register(async (app) => void app.options('*', () => '')) }),
+  ],
+  ['elysia', () => ({ app: new Elysia().options('/*', () => '') })],
+])("on %s, a CORS plugin's route may come before attach", async (name, make) => {
+  const { app } = await make()
+  const { whoops, reports } = await attached(name, app, { debug: false })
+  app.get('/', thrower(new Error(PRIVATE)))
+  await (app.inject?.('/') ?? app.handle(new Request('http://localhost/')))
+  await whoops.flush()
+  expect(reports).toHaveLength(1)
+})
+
 const fetching = (app) => ({ app, ask: () => app.fetch(new Request('http://localhost/')) })
 const LATE = [
   ['hono', (route) => fetching(new Hono().get('/', route))],

@@ -10,7 +10,7 @@ export function describeExpressRequest(req: ExpressRequest, res: NodeResponse): 
   if (pattern === undefined) return request
   const matched = typeof pattern === 'string' ? matchEnd(pattern, pathOf(request.url)) : undefined
   request.route = matched?.route ?? String(pattern)
-  request.params = { ...matched?.params, ...req.params }
+  request.params = matched?.params ? { ...matched.params, ...req.params } : req.params
   return request
 }
 
@@ -21,6 +21,7 @@ const segmentsOf = (path: string) => path.split('/').filter(Boolean)
  * pattern of plain and `:named` segments matched the end of the path, which gives both back.
  */
 function matchEnd(pattern: string, path: string): Pick<Described, 'route' | 'params'> | undefined {
+  if (pattern === path && !pattern.includes(':')) return { route: pattern }
   const expected = segmentsOf(pattern)
   const segments = segmentsOf(path)
   const mounted = segments.length - expected.length

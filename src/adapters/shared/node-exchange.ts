@@ -69,7 +69,7 @@ export function clearResponse(res: NodeResponse): void {
     req.resume?.()
   }
   if (isHttp2(res)) return
-  res.statusMessage = ''
+  if (res.statusMessage) res.statusMessage = ''
   if (req.destroyed && !req.complete) res.setHeader('connection', 'close')
 }
 
