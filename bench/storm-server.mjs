@@ -5,7 +5,7 @@ import { Whoops } from 'ts-whoops'
 import { errorHandler } from 'ts-whoops/express'
 import { snapshotReporter } from 'ts-whoops/snapshots'
 
-const [dir] = process.argv.slice(2)
+const [dir, maxBytes] = process.argv.slice(2)
 let failed = 0
 let stalledOn = 0
 
@@ -14,7 +14,8 @@ function stalled() {
   return new Promise(() => {})
 }
 
-const whoops = new Whoops().addReporter(stalled).addReporter(snapshotReporter({ dir })).register()
+const snapshots = snapshotReporter({ dir, maxBytes: Number(maxBytes) })
+const whoops = new Whoops().addReporter(stalled).addReporter(snapshots).register()
 
 /** Letters, so that each message is a fault of its own and not a repeat with another id. */
 const word = (number) => number.replace(/\d/g, (digit) => 'ghijklmnop'[digit])

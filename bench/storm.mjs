@@ -11,6 +11,8 @@ import { startServer } from './support.mjs'
 const AT_ONCE = 200
 const HANG_UP_EVERY = 20
 const STAGES = 10
+/** Low enough for the storm to reach. */
+const DISK_CAP = 5_000_000
 
 const megabytes = (bytes) => (bytes / 1e6).toFixed(1)
 
@@ -44,16 +46,18 @@ function ask(port, agent, number) {
 
 async function countLog(file) {
   const logged = new Set()
+  const notices = new Map()
   const dropped = { stalled: 0, snapshots: 0, console: 0 }
   for await (const line of createInterface(createReadStream(file))) {
     const number = /Request (\d+) failed in/.exec(line)?.[1]
     if (number) logged.add(number)
+    if (line.startsWith('ts-whoops: ')) notices.set(line.replace(/\S*\d\S*/g, ''), line)
     const [, count, why] = /^ts-whoops: dropped ([\d,]+) (.*)/.exec(line) ?? []
     if (count)
       dropped[/stalled/.test(why) ? 'stalled' : /standard error/.test(why) ? 'console' : 'snapshots'] +=
         Number(count.replaceAll(',', ''))
   }
-  return { logged: logged.size, dropped }
+  return { logged: logged.size, dropped, notices: [...notices.values()] }
 }
 
 async function storm(mode, total) {
@@ -61,7 +65,7 @@ async function storm(mode, total) {
   const folder = mkdtempSync(join(tmpdir(), 'whoops-storm-'))
   const [dir, log] = [join(folder, 'snapshots'), join(folder, 'stderr')]
   const options = { env: { NODE_ENV: mode }, stderr: openSync(log, 'a'), execArgv: ['--expose-gc'] }
-  const { child, port, stop } = await startServer('storm-server.mjs', [dir], options)
+  const { child, port, stop } = await startServer('storm-server.mjs', [dir, DISK_CAP], options)
   const measure = async (command) => {
     child.send(command)
     return { ...(await once(child, 'message'))[0], disk: diskUse(dir) }
@@ -91,15 +95,19 @@ async function storm(mode, total) {
   agent.destroy()
   const { failed, stalledOn, heapUsed } = await measure('flush')
   await stop()
-  const { logged, dropped } = await countLog(log)
+  const { logged, dropped, notices } = await countLog(log)
   rmSync(folder, { recursive: true })
   console.log(
     `  ${failed} failed, ${logged} logged; dropped and said: ${JSON.stringify(dropped)}; heap at rest ${megabytes(heapUsed)} MB`,
   )
 
+  for (const notice of notices) console.log(`  ${notice}`)
+
   assert.equal(logged + dropped.console, failed, 'every error is logged or counted as dropped')
   assert.equal(stalledOn + dropped.stalled, failed, 'the stalled reporter gets every error, or it is counted')
-  for (const resource of ['heapUsed', 'descriptors', 'disk']) {
+  // Pruning follows a write, so the folder can be over its cap for a moment.
+  for (const { disk } of stages) assert(disk <= 1.2 * DISK_CAP, 'the disk stays at its cap')
+  for (const resource of ['heapUsed', 'descriptors']) {
     const most = (some) => Math.max(...some.map((stage) => stage[resource]))
     assert(most(stages.slice(-3)) <= 1.25 * most(stages.slice(0, STAGES / 2)), `${resource} levels off`)
   }

@@ -10,10 +10,17 @@ export interface Guard {
 export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
 
+/** Counted in slices, so that one long stall of the event loop does not use up a hook's whole time. */
+const DEADLINE_SLICES = 10
+
 export function withDeadline<T>(work: PromiseLike<T>, milliseconds: number): Promise<T> {
   let timer: ReturnType<typeof setTimeout>
   const deadline = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Error(`it did not finish within ${milliseconds} ms`)), milliseconds)
+    const wait = (slicesLeft: number) => {
+      if (slicesLeft === 0) reject(new Error(`it did not finish within ${milliseconds} ms`))
+      else timer = setTimeout(wait, milliseconds / DEADLINE_SLICES, slicesLeft - 1)
+    }
+    wait(DEADLINE_SLICES)
   })
   return Promise.race([work, deadline]).finally(() => clearTimeout(timer))
 }

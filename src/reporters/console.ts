@@ -62,7 +62,7 @@ export function createConsoleReporter(host: ConsoleHost): Reporter {
     notFound.sayHeldBack()
     return standardError().flush()
   }
-  return readOnly(reportToConsole)
+  return readOnly(Object.defineProperty(reportToConsole, 'name', { value: 'console' }))
 }
 
 /** What JSON leaves raw, though a terminal would obey it or a log viewer would break the line at it. */

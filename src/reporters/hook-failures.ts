@@ -64,7 +64,7 @@ export class HookFailures {
       return
     }
     this.#said.set(key, { time, since: 0 })
-    const repeats = last?.since ? ` It also failed ${last.since} more times since the last note.` : ''
+    const repeats = last?.since ? ` (and ${last.since} more since the last note)` : ''
     say(oneLine(`${hook} failed${id ? ` while ${id} was handled` : ''}: ${message}${repeats}`))
   }
 }

@@ -32,6 +32,15 @@ describe('reporters', () => {
     expect(events).toEqual(['replied', 'reported', 'own flush'])
   })
 
+  test('one long stall of the event loop does not use up their time', async () => {
+    const twoTurns = () => new Promise(setImmediate).then(() => new Promise(setImmediate))
+    const { whoops, failures } = watched({ reporters: [twoTurns], limits: { hook: 100 } })
+    await whoops.report(new Error('x'))
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 150)
+    await whoops.flush()
+    expect(failures).toEqual([])
+  })
+
   test('flush covers a report that was not awaited', async () => {
     const { whoops, reports } = watched()
     void whoops.report(new Error('x'))
