@@ -10,6 +10,17 @@ const problem = async (thrown, options) =>
   JSON.parse((await answer(options, thrown, 'application/json')).body)
 
 describe('rules', () => {
+  test.each([
+    [{ field: 'and/or' }, 'and/or'],
+    [{ field: '/a~1b' }, '/a~1b'],
+    [{ path: 'km/h' }, 'km/h'],
+    [{ path: ['lines', 0, 'km/h'] }, 'lines.0.km/h'],
+    [{ path: '/lines/0/km~1h' }, 'lines.0.km/h'],
+  ])('only a JSON pointer is split at its slashes: %j is the field %s', async (place, field) => {
+    const error = new HttpError(422, 'Check the form', { errors: [{ ...place, message: 'Wrong' }] })
+    expect((await problem(error)).errors).toEqual([{ field, message: 'Wrong' }])
+  })
+
   test("an HttpError's status, message, headers and field list go out, from a subclass too", async () => {
     class SlowDown extends HttpError {}
     const headers = new Headers({

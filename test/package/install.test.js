@@ -56,6 +56,18 @@ test('publint finds nothing', async () => {
   expect(messages).toEqual([])
 })
 
+test('in a fresh clone, the start script installs, builds and serves the debug page of a real failure', async () => {
+  const clone = join(scratch, 'clone')
+  await succeed('git', ['clone', '-q', checkout, clone], scratch)
+  const [command, ...args] = manifest.scripts.start.split(' ')
+  expect(command).toBe('node')
+  const demo = await startProgram(args, { cwd: clone, env: { npm_config_prefer_offline: 'true' } })
+  const response = await demo.get('/orders/1042/label')
+  expect(response.status).toBe(500)
+  expect(await response.text()).toMatch(/^<!doctype html>.*order\.customer\.adress.*Lisbon/is)
+  await demo.stop()
+}, 300_000)
+
 const SERVER = `
 const server = createServer(wrap(new Whoops({ debug: true }).register(), () => { throw new Error('It ' + 'broke') }))
 server.listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port))`

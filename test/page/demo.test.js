@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { startShop } from '../support/shop.js'
-import { overflowOf, useBrowser } from './harness.js'
+import { overflowOf, PHONE, useBrowser } from './harness.js'
 
 const { newPage } = useBrowser()
 let shop
@@ -25,7 +25,7 @@ async function follow(page, row) {
 }
 
 test('each row leads to the debug page of a real failure, under 100 kB and fit for a phone', async () => {
-  const { page } = await newPage({ viewport: { width: 375, height: 740 } })
+  const { page } = await newPage({ viewport: PHONE })
   for (const [row, status, message, file] of FAILURES) {
     await page.goto(shop.url)
     expect(await page.locator('li').count()).toBe(FAILURES.length)

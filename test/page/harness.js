@@ -1,11 +1,14 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
+import axe from 'axe-core'
 import { Whoops } from 'ts-whoops'
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
 import { launchBrowser } from '../support/browser.js'
 
 /** A name for this machine that browsers do not take for a secure origin. */
 export const PLAIN_HOST = 'shop.test'
+
+export const PHONE = { width: 375, height: 740 }
 
 /** The reply that a browser gets when the handlers are left with this report. */
 export function replyFor(report, options = {}) {
@@ -77,3 +80,11 @@ export const overflowOf = (page) =>
     const clipped = [...document.querySelectorAll('.card')].map((card) => card.scrollWidth - card.clientWidth)
     return Math.max(scrollWidth - clientWidth, ...clipped)
   })
+
+export async function violations(page) {
+  await page.evaluate(axe.source)
+  const results = await page.evaluate(() => window.axe.run({ resultTypes: ['violations'] }))
+  return results.violations.flatMap(({ id, nodes }) =>
+    nodes.map((node) => `${id}: ${node.html.slice(0, 100)}`),
+  )
+}

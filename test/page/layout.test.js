@@ -1,22 +1,12 @@
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import axe from 'axe-core'
 import { html, Whoops } from 'ts-whoops'
 import { expect, test } from 'vitest'
 import { project } from '../support/programs.js'
-import { overflowOf, unfoldAll, useBrowser } from './harness.js'
+import { overflowOf, PHONE, unfoldAll, useBrowser, violations } from './harness.js'
 import { errorNode, fullReport, withStrings } from './reports.js'
 
 const { newPage, open } = useBrowser()
-const PHONE = { width: 375, height: 740 }
-
-async function violations(page) {
-  await page.evaluate(axe.source)
-  const results = await page.evaluate(() => window.axe.run({ resultTypes: ['violations'] }))
-  return results.violations.flatMap(({ id, nodes }) =>
-    nodes.map((node) => `${id}: ${node.html.slice(0, 100)}`),
-  )
-}
 
 test.each(['light', 'dark'])('axe finds nothing in the %s theme', async (colorScheme) => {
   const { page } = await open(fullReport(), { colorScheme })

@@ -21,12 +21,17 @@ export function fieldErrors(issues: unknown): FieldError[] | undefined {
 
 const unescapePointer = (step: string) => step.replaceAll('~1', '/').replaceAll('~0', '~')
 
+/** A validator's path is a list of steps, a JSON pointer, or a name as it stands. */
+function stepsOf(path: unknown): unknown[] {
+  if (isArray(path)) return path.slice(0, 20).map((step) => field(step, 'key') ?? step)
+  return typeof path === 'string' && path.startsWith('/') ? path.split('/').map(unescapePointer) : [path]
+}
+
 function fieldName(issue: unknown): string {
-  const path = field(issue, 'field') ?? field(issue, 'instancePath') ?? field(issue, 'path')
-  const steps = isArray(path)
-    ? path.slice(0, 20).map((step) => field(step, 'key') ?? step)
-    : asText(path)?.split('/').map(unescapePointer)
-  return [...(steps ?? []), field(field(issue, 'params'), 'missingProperty')]
+  const given = field(issue, 'field')
+  if (typeof given === 'string') return given
+  const steps = stepsOf(given ?? field(issue, 'instancePath') ?? field(issue, 'path'))
+  return [...steps, field(field(issue, 'params'), 'missingProperty')]
     .filter((step) => asText(step) || typeof step === 'number')
     .join('.')
 }
