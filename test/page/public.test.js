@@ -1,18 +1,18 @@
-import { HttpError, Whoops } from 'ts-whoops'
+import { HttpError } from 'ts-whoops'
 import { wrap } from 'ts-whoops/node'
 import { expect, test } from 'vitest'
+import { watched } from '../support/core.js'
 import { overflowOf, PHONE, serve, useBrowser, violations } from './harness.js'
 
 const { newPage } = useBrowser()
 
 async function visit(thrown, settings) {
-  const logged = []
-  const whoops = new Whoops({ debug: false, reporters: [(report) => void logged.push(report.id)] })
+  const { whoops, reports } = watched({ debug: false })
   const port = await serve(wrap(whoops, () => Promise.reject(thrown)))
   const { page } = await newPage(settings)
   await page.goto(`http://127.0.0.1:${port}/`, { waitUntil: 'networkidle' })
   await whoops.flush()
-  return { page, logged }
+  return { page, logged: reports.map(({ report }) => report.id) }
 }
 
 const badForm = (text) => new HttpError(422, text, { errors: [{ field: text, message: text }] })
