@@ -28,15 +28,23 @@ export const readSets = (folder) =>
     .filter((name) => name.endsWith('.txt'))
     .map((name) => ({ name, programs: readSet(new URL(name, folder)) }))
 
+/** Splits text into what comes before its first file, and its files by path. */
+function splitFiles(text) {
+  const [head, ...parts] = text.split(/^--- (.+)\n/m)
+  const files = {}
+  for (let index = 0; index < parts.length; index += 2) files[parts[index]] = parts[index + 1]
+  return { head, files }
+}
+
 export function readSet(file) {
-  const [, ...blocks] = readFileSync(file, 'utf8').split(/^=== /m)
+  const [preamble, ...blocks] = readFileSync(file, 'utf8').split(/^=== /m)
+  const common = splitFiles(preamble).files
   return blocks.map((block) => {
-    const [head, ...parts] = block.split(/^--- (.+)\n/m)
+    const { head, files } = splitFiles(block)
     const [name, ...lines] = head.trim().split('\n')
     const values = (key) =>
       lines.flatMap((line) => (line.startsWith(`${key}: `) ? line.slice(key.length + 2) : []))
-    const files = {}
-    for (let index = 0; index < parts.length; index += 2) files[parts[index]] = parts[index + 1]
+    for (const [path, content] of Object.entries(common)) files[path] ??= content
     return {
       name,
       files,
