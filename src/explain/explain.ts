@@ -13,6 +13,8 @@ export interface Evidence {
   /** Every error in the tree, each with the value that it came from. A wrapper comes before its cause. */
   errors: InspectedError[]
   sources: SourceReader
+  /** Set for a rejection that nothing handled. */
+  isUnhandled?: boolean
   /** Called when a rule throws. The other rules still run. */
   fail?: Guard['fail']
 }
@@ -23,7 +25,7 @@ const MAX_DIAGNOSED_ERRORS = 10
 const MAX_SOLUTIONS = 10
 
 /** Finds likely fixes, including the errors' own `solution` and `hint`, and sets `frame.expression`. */
-export async function explain({ report, errors, sources, fail }: Evidence): Promise<Solution[]> {
+export async function explain({ report, errors, sources, isUnhandled, fail }: Evidence): Promise<Solution[]> {
   const found = errors.flatMap(({ read }) => [
     ...readSolutions(read('solution'), ADVICE_LENGTH, 'Solution'),
     // Postgres sends a hint of its own with some errors, beside a severity.
@@ -43,6 +45,13 @@ export async function explain({ report, errors, sources, fail }: Evidence): Prom
     if (!solution || wrappers.some((wrapper) => answers.get(wrapper)?.title === solution.title)) continue
     answers.set(node, solution)
     found.push(solution)
+  }
+  const [first] = errors
+  if (isUnhandled && first) {
+    const { whyUnhandled } = await import('./unhandled.ts')
+    const { node, read } = first
+    const reason = await whyUnhandled({ node, wrappers: [], message: '', read, report, sources })
+    if (reason) found.push(reason)
   }
   const distinct = new Map(found.map((solution) => [`${solution.title}\n${solution.description}`, solution]))
   return [...distinct.values()].slice(0, MAX_SOLUTIONS)

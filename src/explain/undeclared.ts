@@ -49,6 +49,14 @@ export function writtenOtherwise({ code, index }: Site, name: string): string | 
   for (let block = code.at(index).parent; block >= 0; block = code.at(block).parent)
     if (code.is(block, '{') && code.is(block - 1, 'catch') && /^(?:e|err|error)$/.test(name))
       return `The \`catch\` on line ${code.at(block).line} does not name its error. Write ${quote(`catch (${name})`)}.`
+  const { column } = code.at(index)
+  const before = code.at(index - 2)
+  if (
+    code.is(index - 1, '-') &&
+    code.isProperty(index - 2) &&
+    before.column + before.text.length + 1 === column
+  )
+    return `The hyphen is read as a minus. If it is part of a key, write ${quote(`['${before.text}-${name}']`)}.`
   for (const at of code.where((each) => code.is(each, name) && each !== index)) {
     const { line, parent } = code.at(at)
     if (code.is(at - 1, 'interface', 'type') && !code.is(at - 2, 'import', '{', ','))

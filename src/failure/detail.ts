@@ -6,6 +6,7 @@ import type { Environment } from '../platform/host.ts'
 import { once } from '../platform/memo.ts'
 import { readSolutions } from '../report/solutions.ts'
 import type { Panel, Report } from '../report/types.ts'
+import type { Origin } from '../reporters/reporter.ts'
 import { environmentPanel, runtimePanel } from '../source/project-panels.ts'
 import type { SourceReader } from '../source/sources.ts'
 import { copyDraft, type Draft } from './draft.ts'
@@ -16,6 +17,8 @@ import { confirmTemplateLines } from './template-lines.ts'
 export interface DetailTools {
   services: Pick<Services, 'debug' | 'limits' | 'variables' | 'panels' | 'solutionProviders'>
   thrown: unknown
+  /** How the failure arrived. `inspect` has no origin. */
+  origin?: Origin
   environment: Environment
   reader: SourceReader
   guard: Guard
@@ -26,7 +29,7 @@ export interface DetailTools {
 /** The draft with variables, solutions, source snippets and panels. */
 export async function addDetail(
   given: Draft,
-  { services, thrown, environment, reader, guard, mask }: DetailTools,
+  { services, thrown, origin, environment, reader, guard, mask }: DetailTools,
 ): Promise<Draft> {
   const { limits } = services
   const draft = copyDraft(given)
@@ -34,11 +37,14 @@ export async function addDetail(
 
   await confirmTemplateLines(errors, reader)
   await services.variables?.attach(errors, reader, draft.scope)
-  // It needs no deadline: all that it waits for is files, and a `sourceLoader` has its own.
-  report.solutions = await explain({ report, errors, sources: reader, fail: guard.fail }).catch((error) => {
-    guard.fail('diagnosis', error)
-    return []
-  })
+  const isUnhandled = origin === 'unhandledRejection'
+  // It needs no deadline: it reads files synchronously, and a `sourceLoader` has a deadline of its own.
+  report.solutions = await explain({ report, errors, sources: reader, isUnhandled, fail: guard.fail }).catch(
+    (error) => {
+      guard.fail('diagnosis', error)
+      return []
+    },
+  )
   await reader.addSnippets(errors.map((error) => error.node))
   for (const { node, read } of errors) {
     const stack = read('stack')

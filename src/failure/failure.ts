@@ -5,6 +5,7 @@ import { fingerprint } from '../report/identity.ts'
 import type { ClientRequest } from '../report/request.ts'
 import { Masker } from '../report/secrets/masker.ts'
 import type { HookError, Report } from '../report/types.ts'
+import type { Origin } from '../reporters/reporter.ts'
 import { type HttpContext, readDraft } from './draft.ts'
 import { HookErrorLog } from './hook-error-log.ts'
 import { locate } from './locate.ts'
@@ -41,6 +42,7 @@ export function createFailure(
   thrown: unknown,
   http: HttpContext,
   fresh: boolean,
+  origin?: Origin,
 ): Failure {
   const { limits, options } = services
   const hookErrors = new HookErrorLog((entry, error) =>
@@ -66,7 +68,7 @@ export function createFailure(
   const addDetailOnce = once(async () => {
     try {
       const { addDetail } = await loadDetail()
-      draft = await addDetail(draft, { services, thrown, environment, reader, guard, mask })
+      draft = await addDetail(draft, { services, thrown, origin, environment, reader, guard, mask })
     } catch (error) {
       guard.fail('ts-whoops', error)
     }

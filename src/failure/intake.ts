@@ -89,7 +89,7 @@ export class Intake {
 
     const fresh = debug || this.#isBelowStormRate()
     if (answers && !fresh && !onRead) await yieldToEventLoop()
-    const failure = createFailure(this.#services, earlierId ?? id, thrown, http, fresh)
+    const failure = createFailure(this.#services, earlierId ?? id, thrown, http, fresh, arrival.origin)
     onRead?.(failure)
     // A warning is no failure, and a worker has already told `dev` of a crash that it printed.
     const watcher =

@@ -15,8 +15,10 @@ const owner = new AsyncLocalStorage()
 let current
 
 // A socket or timer that an earlier program left behind may still fail.
-for (const event of ['uncaughtException', 'unhandledRejection'])
-  process.on(event, (thrown) => (owner.getStore() ?? current) === current && current.fail(thrown))
+const isCurrent = () => (owner.getStore() ?? current) === current
+process.on('uncaughtException', (thrown) => isCurrent() && current.fail(thrown))
+// With a listener here, the registered instance reports a rejection and the process lives on.
+process.on('unhandledRejection', () => {})
 
 /** Some libraries keep their state in the module, so each program must find them unused. */
 function resetLibraries() {
@@ -37,11 +39,12 @@ async function run({ cwd, entry, env }) {
   })
   let isFirst = true
   function record(report, { thrown }) {
-    if (isFirst) finish(outcomeOf(report, thrown))
+    if (!isFirst || !isCurrent()) return
     isFirst = false
+    finish(outcomeOf(report, thrown))
   }
   const whoops = new Whoops({ ...WITH_VARIABLES, root: cwd, reporters: [record], limits: { hook: DEADLINE } })
-  defineHelpers(whoops.register(ONLY_CAPTURE))
+  defineHelpers(whoops.register({ ...ONLY_CAPTURE, rejections: true }))
   current = { fail: async (thrown) => record(await whoops.inspect(thrown), { thrown }) }
   const timer = setTimeout(finish, DEADLINE, { crash: 'The program did not fail' })
   owner.run(current, () => import(pathToFileURL(join(cwd, entry))).catch(current.fail))

@@ -1,12 +1,12 @@
 // A call of one of Node's functions that leaves an argument out, or has two in the wrong order.
 
-import { dataField } from '../../report/reflect.ts'
-import { builtinModule, importOf } from '../code/modules.ts'
 import { argumentsAt, callAt, callSite, mark } from '../code/site.ts'
 import { advice, type ErrorContext, quote, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
+import { isLiteral } from '../values/clues.ts'
 import { argumentValues } from '../values/given.ts'
 import { appCall } from '../values/inputs.ts'
+import { signatureOfCall, takes } from '../values/signature.ts'
 
 export const argumentOrder = [
   rule(
@@ -20,7 +20,7 @@ export const argumentOrder = [
   rule(
     {
       code: /^ERR_INVALID_ARG_TYPE$/,
-      message: /^The "(\w+)" argument must be .*Received undefined$/s,
+      message: /^The "(\w+)" argument must be .*Received (?:undefined$|function)/s,
       order: 'last',
     },
     leftOut,
@@ -46,25 +46,25 @@ async function swapped(context: ErrorContext, name: string, type: string) {
 /** Finds the argument that the message names, by the parameters in the source of Node's function. */
 async function leftOut(context: ErrorContext, name: string) {
   const call = (await callSite(context)) && (await appCall(context))
-  const imported = call && importOf(call.site.code, call.callee)
-  if (!call || !imported) return undefined
+  const signature = call && (await signatureOfCall(call))
+  if (!call || !signature) return undefined
   const { site, callee } = call
-  const target = imported.path
-    .filter((key) => key !== 'default')
-    .reduce<unknown>(dataField, builtinModule(imported.specifier))
-  const source = typeof target === 'function' ? Function.prototype.toString.call(target) : ''
-  const parameters: string[] = /^[\w ]*\(([\w\s,]*)\)/.exec(source)?.[1]?.match(/\w+/g) ?? []
+  const parameters = signature.names
   const position = parameters.indexOf(name)
   const given = argumentsAt(site)
   const opener = callAt(site) ?? -1
   if (position < 0 || site.code.items(opener).some((at) => site.code.is(at, '...'))) return undefined
-  if (position >= given.length)
+  const isCallbackEarly =
+    context.message.includes('Received function') &&
+    position === given.length - 1 &&
+    /^(?:cb|callback)$/.test(parameters.at(-1) ?? '')
+  if (position >= given.length || isCallbackEarly)
     return advice(
       `The call to ${quote(callee.text)} has too few arguments`,
-      `It takes ${quote(`(${parameters.join(', ')})`)}, and was given ${given.length || 'none'}.`,
+      `${quote(name)} is left out. ${takes(signature)}`.trim(),
     )
   const argument = given[position]
-  if (!argument) return undefined
+  if (!argument || isLiteral(argument) || !context.message.endsWith('undefined')) return undefined
   mark(site, argument)
   return explainAbsence(
     site,

@@ -5,10 +5,12 @@ import { importOf } from '../code/modules.ts'
 import { argumentsAt, callAt, callSite, mark } from '../code/site.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
+import { argumentValues } from '../values/given.ts'
 import { appArgument, appCall, isUndefined } from '../values/inputs.ts'
 import { capturedValue, isPromise, typeName } from '../values/lookup.ts'
 import { originOf } from '../values/origin.ts'
 import { missingAwait } from '../values/promises.ts'
+import { signatureOfCall, takes } from '../values/signature.ts'
 
 const SAYS_WRONG_TYPE =
   /must be|expected|Illegal arguments|Invalid (?:input|argument|value)|\[object Promise\]|Promise \{/i
@@ -63,7 +65,7 @@ export const argumentType = [
       )
     },
   ),
-  rule({ code: /^ERR_INVALID_ARG_TYPE$/, message: /Received function/ }, async (context) => {
+  rule({ code: /^ERR_INVALID_ARG_TYPE$/, message: /Received function/, order: 'last' }, async (context) => {
     const call = (await callSite(context)) && (await appCall(context))
     const key = /^The "\w+\.(\w+)" property/.exec(context.message)?.[1]
     const input = call
@@ -79,7 +81,7 @@ export const argumentType = [
     )
   }),
   rule(
-    { code: /^ERR_INVALID_ARG_TYPE$/, message: /must be of type number.*Received type string/s },
+    { code: /^ERR_INVALID_ARG_TYPE$/, message: /must be of type number.*Received type string \('[\d.]+'\)/s },
     async (context) =>
       (await callSite(context)) &&
       advice(
@@ -132,6 +134,12 @@ async function missingCallback(context: ErrorContext) {
   const last = argumentsAt(site).at(-1)
   if (last && (await isUndefined(site, last))) return undefined
   const name = quote(callee.text)
+  const isFunction = argumentValues(site, callAt(site) ?? -1).at(-1)?.value?.type === 'function'
+  if (isFunction && !callee.text.startsWith('set'))
+    return advice(
+      `The callback of ${name} is in the place of another argument`,
+      `One before it is left out. ${takes(await signatureOfCall(call))}`.trim(),
+    )
   const module = HAS_PROMISES.exec(importOf(site.code, callee)?.specifier ?? '')?.[1]
   mark(site, callee)
   if (/^set(?:Timeout|Interval|Immediate)$/.test(callee.text))

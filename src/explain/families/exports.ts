@@ -8,7 +8,7 @@ import { codeOf } from '../code/site.ts'
 import { Code } from '../code/tokens.ts'
 import { Disk } from '../disk.ts'
 import { nearest } from '../nearest.ts'
-import { packageName, withVersion } from '../packages.ts'
+import { installedPackage, packageName, withVersion } from '../packages.ts'
 import { advice, type ErrorContext, quote, rule } from '../rule.ts'
 import { missingExport, withExporter } from '../values/imported.ts'
 
@@ -76,6 +76,8 @@ async function diagnose(context: ErrorContext) {
       `${quote(specifier)} is an ES module, but exports with \`module.exports\``,
       'In a project with `"type": "module"`, use `export` or `export default` there. To keep it as CommonJS, name it `.cjs`.',
     )
+  const unmarked = commonJs && (await unmarkedModule(context, specifier, source))
+  if (unmarked) return unmarked
   const user = context.node.frames[0]?.package?.name
   const other = packageName(specifier)
   if (user && other && other !== user)
@@ -93,6 +95,31 @@ async function diagnose(context: ErrorContext) {
     `${quote(specifier)} is CommonJS, and Node cannot see ${quote(name)} in it`,
     `Import the whole module as a default import, and read ${quote(name)} from that.${asType}`,
   )
+}
+
+/** A file has `export` statements, and Node took it for CommonJS. `source` is missing for a package. */
+async function unmarkedModule(context: ErrorContext, specifier: string, source: Code | undefined) {
+  const code = source ?? importEntry(context, specifier)
+  if (
+    !code?.tokens.some(({ text, parent }, at) => text === 'export' && parent === -1 && !code.isProperty(at))
+  )
+    return undefined
+  return advice(
+    `${quote(specifier)} has ES module syntax, but Node took it for CommonJS`,
+    source
+      ? 'Name it `.mjs`, or set `"type": "module"` in the nearest `package.json`.'
+      : 'The package does not mark its ES build as a module. Look for a newer version, or load its CommonJS build with `createRequire`.',
+  )
+}
+
+/** The file that a package offers to `import`. */
+function importEntry(context: ErrorContext, name: string): Code | undefined {
+  const manifest = installedPackage(context, name)
+  const offered = dataField(dataField(manifest?.exports, '.') ?? manifest?.exports, 'import')
+  const entry = dataField(offered, 'default') ?? offered ?? manifest?.main
+  const file = typeof entry === 'string' && `${context.report.root}/node_modules/${name}/${entry}`
+  const text = file && !file.includes('/../') && readBytes(file, MAX_MAIN_SIZE)?.toString()
+  return text ? new Code(text, false) : undefined
 }
 
 /** Whether Node takes a file for an ES module, going by its extension and the nearest `package.json`. */

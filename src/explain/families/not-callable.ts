@@ -1,28 +1,17 @@
 // Calling something that is not a function.
 
-import { dataField } from '../../report/reflect.ts'
 import type { Dump, Solution } from '../../report/types.ts'
 import { isBranch } from '../../report/walk.ts'
 import { bindingOf, declarationOf, definitionOf } from '../code/bindings.ts'
-import { definedAs } from '../code/definitions.ts'
 import { callAfter, chainEndingAt, chainStartingAt, type Expression } from '../code/expressions.ts'
 import { functionAround } from '../code/functions.ts'
-import { builtinModule, exportsOf, importOf, isRelative, resolveFile } from '../code/modules.ts'
-import {
-  argumentsAt,
-  callSite,
-  codeOf,
-  findAtPosition,
-  lineOf,
-  mark,
-  onLine,
-  type Site,
-  throwSite,
-} from '../code/site.ts'
+import { builtinModule, importOf, isRelative } from '../code/modules.ts'
+import { argumentsAt, callSite, findAtPosition, mark, onLine, type Site, throwSite } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
 import { loadedExports, withVersion } from '../packages.ts'
 import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
+import { calledResult } from '../values/called-result.ts'
 import { badImport } from '../values/imported.ts'
 import { isUndefined } from '../values/inputs.ts'
 import { capturedValue, isNullish, namesIn, typeName } from '../values/lookup.ts'
@@ -31,7 +20,8 @@ import { originOf } from '../values/origin.ts'
 import { actualType, relatedMethod } from '../values/other-methods.ts'
 import { badPackageImport } from '../values/package-exports.ts'
 import { missingAwait } from '../values/promises.ts'
-import { whyNoResult } from '../values/returns.ts'
+import { builtInValue } from '../values/shapes.ts'
+import { unseenValue } from '../values/unseen-values.ts'
 
 export const notCallable = [
   rule({ name: /^TypeError$/, message: / is not a function/ }, joinedLines),
@@ -93,7 +83,7 @@ async function diagnose(context: ErrorContext) {
     const version = notInVersion(site, owner, name)
     return related && version
       ? { ...version, description: `${related.description} ${version.description}` }
-      : (related ?? version ?? actualType(site, owner, name))
+      : (related ?? version ?? (await actualType(site, owner, name)) ?? unseenValue(site, owner, name))
   }
   if (captured)
     return explainAbsence(site, callee, captured.type, owner ? undefined : 'So it cannot be called.')
@@ -103,6 +93,7 @@ async function diagnose(context: ErrorContext) {
     imported && nearest(imported.path[0] ?? '', Object.keys(builtinModule(imported.specifier) ?? {}))
   if (imported && near)
     return advice(`${quote(callee.text)} is undefined`, `${quote(imported.specifier)} has ${quote(near)}.`)
+  if (owner && name) return unseenValue(site, owner, name)
   return source?.owner && source.name ? missingMethod(site, source.owner, source.name) : undefined
 }
 
@@ -141,12 +132,6 @@ async function missingInterop(context: ErrorContext, variable: string): Promise<
       )
     : undefined
 }
-
-/** The value of a global such as `Promise.all`. */
-const builtInValue = (site: Site, expression: Expression): unknown =>
-  expression.owner
-    ? dataField(builtInValue(site, expression.owner), expression.name ?? '')
-    : !declarationOf(site.code, expression) && dataField(globalThis, expression.text)
 
 /** A string or a number is followed straight away by a bracket or a template. */
 async function calledLiteral(context: ErrorContext): Promise<Solution | undefined> {
@@ -187,39 +172,6 @@ function notInVersion({ code, context, file }: Site, owner: Expression, name: st
   return advice(
     `${quote(owner.text)} has no method ${quote(name)}`,
     `It comes from ${quote(maker.text)}, of ${withVersion(context, specifier, file)}. Check the name in the documentation for that version.`,
-  )
-}
-
-/** The result of one call was called in turn, as in `require('./routes')(app)`. */
-async function calledResult(site: Site, call: Expression): Promise<Solution | undefined> {
-  const { code } = site
-  const title = `${quote(call.text)} did not return a function`
-  if (code.at(call.last + 1).line > code.at(call.last).line)
-    return advice(title, 'The bracket on the next line calls it. End this line with a semicolon.')
-  const specifier = importOf(code, call)?.specifier
-  if (!specifier && call.owner?.text === 'require')
-    return advice(
-      'One of the files that this line loads does not export a function',
-      'Each must assign one to `module.exports`. Look for a file that is empty, or is of another kind.',
-    )
-  const file = specifier && resolveFile(site.file, specifier)
-  const source = file ? await codeOf(site.context, file) : undefined
-  const exported = source && exportsOf(source)
-  const maker = specifier ? undefined : await definedAs(site, call.owner)
-  if (maker?.kind === 'function') {
-    const label = `${quote(call.owner?.text ?? '')}, ${lineOf(maker.site)},`
-    const reason = maker.fn.isAsync
-      ? `${label} is \`async\`, so it returns a promise.`
-      : whyNoResult(maker.site, maker.fn, label)
-    return reason ? advice(title, reason) : undefined
-  }
-  if (!specifier || !exported) return badPackageImport(site, call)
-  if (!exported.isComplete) return undefined
-  return advice(
-    `${quote(specifier)} does not export a function`,
-    exported.names.length > 0
-      ? `It exports ${quoteAll(exported.names)}. Call the one that you mean.`
-      : 'It exports nothing. Assign the function to `module.exports`.',
   )
 }
 

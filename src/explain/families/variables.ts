@@ -1,15 +1,13 @@
 // A name that is not defined.
 
-import { isBranch } from '../../report/walk.ts'
 import { bindingOf, bindingsOf, visibleAt } from '../code/bindings.ts'
 import { thisAt } from '../code/definitions.ts'
 import { callbackUse, functionsAround } from '../code/functions.ts'
-import { builtinModule, builtinNames, exportsOf, keyAt } from '../code/modules.ts'
-import { placeOf, type Site } from '../code/site.ts'
-import type { Code } from '../code/tokens.ts'
+import { builtinNames, keyAt } from '../code/modules.ts'
+import type { Site } from '../code/site.ts'
+import { missingImport, nearby, nowhere, outOfReach } from '../declared-elsewhere.ts'
 import { nearest } from '../nearest.ts'
-import { declaredPackages, loadedExports } from '../packages.ts'
-import { findInProject } from '../project.ts'
+import { declaredPackages } from '../packages.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import {
   builtInClass,
@@ -19,7 +17,6 @@ import {
   usualSource,
   writtenOtherwise,
 } from '../undeclared.ts'
-import { ownNames } from '../values/lookup.ts'
 import { membersAround } from '../values/shapes.ts'
 import { failedVariable } from '../values/variables.ts'
 
@@ -36,7 +33,6 @@ const SYNONYMS = [
   ['cb', 'callback'],
   ['opts', 'options'],
 ]
-const MAX_IMPORTS = 30
 const LITERALS = ['true', 'false', 'null', 'undefined', 'this']
 
 export const variables = [
@@ -57,9 +53,12 @@ async function diagnose(context: ErrorContext, name: string) {
     : (writtenOtherwise(site, name) ??
       calledCallback(site, name) ??
       undeclaredFix(site, name) ??
-      (await foundElsewhere(site, name)) ??
+      nearby(site, name) ??
+      (await missingImport(site, name)) ??
+      (await outOfReach(site, name)) ??
       (await usualSource(site, name)) ??
-      longerOrShorter(site, name))
+      longerOrShorter(site, name) ??
+      (await nowhere(site, name)))
   return fix ? advice(`${quote(name)} is not declared here`, fix) : undefined
 }
 
@@ -126,15 +125,15 @@ function undeclaredFix(site: Site, name: string): string | undefined {
   const longer = near && visible.find((binding) => binding.name !== near && binding.name.endsWith(near))
   if (longer) return `The nearest names are ${quote(longer.name)} and ${quote(near)}.`
   if (near) return `There is ${quote(near)}. Check the spelling.`
-  if (declaredPackages(context, file).includes(name)) {
+  const packageNamed = [name, name.toLowerCase(), name.replace(/(?<=[a-z])[A-Z]/g, '-$&').toLowerCase()].find(
+    (each) => declaredPackages(context, file).includes(each),
+  )
+  if (packageNamed) {
     const path = propertyInFile(site, name)
     return path
       ? `This file has it as ${quote(path)}.`
-      : 'The project has a package of that name. Import it in this file.'
+      : `The project has the package ${quote(packageNamed)}. Import it in this file.`
   }
-  const hyphenated = name.replace(/(?<=[a-z])[A-Z]/g, '-$&').toLowerCase()
-  if (declaredPackages(context, file).includes(hyphenated))
-    return `The project has the package ${quote(hyphenated)}. Import it in this file.`
   const isAssigned = code.is(index + 1, '=') || (code.is(index + 1, 'of', 'in') && code.is(index - 2, 'for'))
   return isAssigned ? 'To make a new variable, put `const` or `let` in front of it.' : undefined
 }
@@ -150,78 +149,3 @@ const couldBeTypoFor = (name: string) => (global: string) =>
 
 const importLine = (isCommonJs: boolean, name: string, specifier: string) =>
   isCommonJs ? `const ${name} = require('${specifier}')` : `import ${name} from '${specifier}'`
-
-/** Looks for the name on an object in scope, among the exports of imported packages, and in the project's other files. */
-async function foundElsewhere(
-  { code, index, context, file, frame }: Site,
-  name: string,
-): Promise<string | undefined> {
-  const hasHandlerParameters = visibleAt(code, index).some(
-    (binding) => binding.kind === 'parameter' && /^(?:req|res)$/.test(binding.name),
-  )
-  const [first = -1] =
-    functionsAround(code, index).find(({ parameters }) => code.is(parameters[1] ?? -1, 'res'))?.parameters ??
-    []
-  if (name === 'req' && code.isVariable(first) && /^_?r/.test(code.at(first).text))
-    return `The handler on line ${code.at(first).line} calls its first parameter ${quote(code.at(first).text)}.`
-  if (/^(?:req|res|next)$/.test(name) && hasHandlerParameters)
-    return 'Add it to the parameters of the handler: `(req, res, next)`.'
-  const holders = (frame.variables ?? []).flatMap((variable) => {
-    const body =
-      isBranch(variable.value) && /^(?:req|request)$/.test(variable.name)
-        ? variable.value.entries.filter((entry) => /^(?:body|params|query)$/.test(entry.name))
-        : []
-    const places = [variable, ...body.map((entry) => ({ ...entry, name: `${variable.name}.${entry.name}` }))]
-    return places.filter(({ value }) => ownNames(value).includes(name))
-  })
-  if (holders.length === 1) return `There is ${quote(`${holders[0]?.name}.${name}`)}.`
-
-  const packages = code
-    .where((at) => code.at(at).kind === 'string' && (code.is(at - 1, 'from') || code.is(at - 2, 'require')))
-    .map((at) => code.literal(at))
-  const isExportedBy = (specifier: string) =>
-    Object.hasOwn(Object(builtinModule(specifier) ?? loadedExports(file, specifier)), name)
-  const exporter = /^(?:name|length|version|default)$/.test(name)
-    ? undefined
-    : packages.slice(0, MAX_IMPORTS).find(isExportedBy)
-  if (exporter) return `${quote(exporter)} exports it. Add it to the import.`
-  const [imported] = await findInProject(
-    context,
-    name,
-    (other, at) =>
-      other.is(at, name) &&
-      other.at(at).parent === -1 &&
-      ((other.is(at - 1, 'import') && other.is(at + 1, 'from')) ||
-        (other.is(at + 1, '=') && other.is(at + 2, 'require'))),
-  )
-  const declarations = await findInProject(
-    context,
-    name,
-    (other, at) =>
-      other.is(at, name) &&
-      other.at(at).parent === -1 &&
-      other.is(at - 1, 'const', 'let', 'var', 'class', 'function'),
-  )
-  const [declared, ...others] = declarations.filter(
-    (site) => site.file !== file && exportsOf(site.code).names.concat(wholeExport(site.code)).includes(name),
-  )
-  return declared && others.length === 0
-    ? `It is declared at ${placeOf(declared)}. Import it in this file.`
-    : imported && imported.file !== file
-      ? `It is imported at ${placeOf(imported)}, but each file needs its own import.`
-      : inOtherFunction(code, name)
-}
-
-/** The file's only variable of this name, which is out of scope at the failing line. */
-function inOtherFunction(code: Code, name: string): string | undefined {
-  const [binding, ...others] = bindingsOf(code).filter((each) => each.name === name)
-  return binding && others.length === 0
-    ? `The one on line ${code.at(binding.index).line} exists only in its own function or block. Pass it as an argument, or declare it where both places can see it.`
-    : undefined
-}
-
-/** The name in `module.exports = name` or `export default name`. */
-const wholeExport = (code: Code): string[] =>
-  code
-    .where((at) => code.is(at - 1, 'default') || (code.is(at - 1, '=') && code.is(at - 2, 'exports')))
-    .map((at) => code.at(at).text)

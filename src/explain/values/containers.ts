@@ -77,7 +77,8 @@ export function swappedParameter(site: Site, owner: Expression, name: string): s
   const binding = declarationOf(code, owner)
   const fn = binding?.kind === 'parameter' ? functionAround(code, binding.index) : undefined
   const [other, ...more] = (fn?.parameters ?? []).filter((at) => {
-    const value = code.isVariable(at) ? capturedValue(site, chainEndingAt(code, at)) : undefined
+    const value =
+      code.isVariable(at) && at !== binding?.index ? capturedValue(site, chainEndingAt(code, at)) : undefined
     return isBranch(value) && value.type === 'object' && namesIn(value)?.includes(name)
   })
   return other !== undefined && more.length === 0

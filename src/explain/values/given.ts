@@ -58,8 +58,10 @@ function valuesAt(site: Site, first: number, position: number, keys: string[]): 
   return [given, ...inner]
 }
 
-function literalValue({ code }: Site, { first, text, kind }: Expression): Dump | undefined {
+function literalValue({ code }: Site, { first, last, text, kind, owner }: Expression): Dump | undefined {
   if (text === 'true' || text === 'false') return { type: 'boolean', value: text }
+  if (owner?.name === 'readFileSync' && code.items(code.at(last).pair ?? -1).length === 1)
+    return { type: 'bytes', value: '' }
   if (kind !== 'other') return undefined
   if (code.is(first, '{', '[')) return { type: code.is(first, '{') ? 'object' : 'array', entries: [] }
   return code.at(first).kind === 'template' ? { type: 'string', value: '' } : undefined

@@ -129,6 +129,13 @@ async function keyReason(site: Site, member: Expression, owner: Expression): Pro
 
 function knownMember(site: Site, owner: Expression, name: string): string | undefined {
   const captured = capturedValue(site, owner)
+  // TypeScript names the variable for an import after its module, with a number.
+  if (
+    name === 'default' &&
+    /_\d+$/.test(owner.text) &&
+    definitionOf(site.code, owner)?.owner?.text === 'require'
+  )
+    return 'That module has no default export. Set `esModuleInterop` to true in `tsconfig.json`, or import it with `* as`.'
   if (name === 'default' && owner.owner?.text === 'require')
     return 'That module has no default export. Leave `.default` out.'
   const specifier = importOf(site.code, owner)?.specifier.replace('node:', '')

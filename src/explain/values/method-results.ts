@@ -100,7 +100,7 @@ function failedSearch(site: Site, call: Expression, list: Expression): string | 
     if (wanted.type === 'undefined') return `Nothing matched, because ${quote(other.text)} is undefined.`
     if ([stored.type, wanted.type].sort().join() === 'number,string')
       return `Nothing matched: ${quote(field.text)} is a ${stored.type} and ${quote(other.text)} is a ${wanted.type}, which \`===\` never finds equal. Convert one of them.`
-    if (isBranch(stored) && stored.className === 'ObjectId')
+    if (!isBranch(stored) && stored.value.startsWith('ObjectId'))
       return `Nothing matched: ${quote(field.text)} is an ObjectId, which \`===\` does not compare by value. Use its \`equals\` method.`
   }
   return undefined

@@ -6,9 +6,10 @@ import { declarationOf } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
 import type { Site } from '../code/site.ts'
 import { advice, quote, quoteAll } from '../rule.ts'
-import { uncalledReason } from './containers.ts'
+import { isBareFunction, uncalledReason } from './containers.ts'
 import { capturedValue, namesIn, publicNames, typeName } from './lookup.ts'
 import { originOf } from './origin.ts'
+import { isBracketedString } from './unseen-values.ts'
 
 const BUILT_IN = /^(?:string|number|boolean|array|date|map|set|regexp|url)$/
 const MAX_RELATED = 4
@@ -50,12 +51,16 @@ export function relatedMethod(site: Site, owner: Expression, name: string): Solu
 export async function actualType(site: Site, owner: Expression, name: string): Promise<Solution | undefined> {
   const captured = capturedValue(site, owner)
   const type = captured && typeName(captured)
-  const uncalled = uncalledReason(site, owner)
+  // A function that is asked for a string's method was probably passed in the wrong place.
+  const uncalled =
+    name in String.prototype && declarationOf(site.code, owner)?.kind === 'parameter'
+      ? undefined
+      : uncalledReason(site, owner)
   if (uncalled)
     return advice(`${quote(owner.text)} is a function, which has no method ${quote(name)}`, uncalled)
   const { code } = site
   const written = declarationOf(code, owner)?.value ?? -1
-  if (code.is(written, '(') && code.at(written + 1).kind === 'string' && code.is(written + 2, ')'))
+  if (isBracketedString(code, written))
     return advice(
       `${quote(owner.text)} is a string, which has no method ${quote(name)}`,
       `Line ${code.at(written).line} has only a string in brackets. If it names a module, \`require\` is missing in front.`,
@@ -65,13 +70,19 @@ export async function actualType(site: Site, owner: Expression, name: string): P
     isBranch(captured) &&
     !captured.className &&
     captured.entries.every(({ value }) => value.type !== 'function' && value.type !== 'opaque')
-  if (!captured || !type || !(BUILT_IN.test(captured.type) || isData)) return undefined
+  if (!captured || !type || !(BUILT_IN.test(captured.type) || isData || isBareFunction(captured)))
+    return undefined
   if (name === 'json' && isBranch(captured))
     return advice(
       `${quote(owner.text)} is plain data, and not a response`,
       'If it is a body that has been parsed already, use it as it is.',
     )
   const origin = await originOf(site, owner)
+  if (captured.type === 'date')
+    return advice(
+      `${quote(owner.text)} is a plain Date, which has no method ${quote(name)}`,
+      'That may belong to a date library, such as Day.js or Moment: wrap the date with it first. To format without one, use `toISOString` or `Intl.DateTimeFormat`.',
+    )
   const keys =
     isBranch(captured) && captured.type === 'object' && !captured.className && !captured.omitted
       ? captured.entries.map((entry) => entry.name)

@@ -1,16 +1,17 @@
 // A package that was imported in a way that does not fit what it exports.
 
+import { builtin, orUndefined } from '../../platform/host.ts'
 import { namesOn } from '../../report/members.ts'
 import { dataField, isObject } from '../../report/reflect.ts'
 import type { Solution } from '../../report/types.ts'
-import { isBranch } from '../../report/walk.ts'
+import { isBranch, shortPath } from '../../report/walk.ts'
 import { declarationOf } from '../code/bindings.ts'
 import { callAfter, type Expression } from '../code/expressions.ts'
 import { callbackUse } from '../code/functions.ts'
-import { builtinModule, importOf, resolveFile } from '../code/modules.ts'
+import { builtinModule, importOf, isRelative, resolveFile } from '../code/modules.ts'
 import type { Site } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
-import { declaredPackages, loadedExports, withVersion } from '../packages.ts'
+import { declaredPackages, installedPackage, loadedExports, withVersion } from '../packages.ts'
 import { advice, quote, quoteAll } from '../rule.ts'
 import { capturedValue, namesIn } from './lookup.ts'
 
@@ -27,6 +28,12 @@ export function badPackageImport(site: Site, expression: Expression): Solution |
   const imported = importOf(site.code, expression)
   if (!imported || builtinModule(imported.specifier)) return undefined
   const { specifier } = imported
+  const hiding = hidingFile(site, specifier)
+  if (hiding)
+    return advice(
+      `${quote(specifier)} is the project's own ${quote(hiding)}, and not the package`,
+      'With `baseUrl` or `NODE_PATH`, a file of that name comes first. Rename the file.',
+    )
   // In `require('name').member`, the module is the call and not the variable `require`.
   let root = expression
   while (root.kind === 'member' && root.owner) root = root.owner
@@ -101,6 +108,14 @@ export function badPackageImport(site: Site, expression: Expression): Solution |
   return shape.functions.length > 0
     ? advice(title, `Call one of its exports: ${quoteAll(fitting.length > 0 ? fitting : shape.functions)}.`)
     : undefined
+}
+
+/** The app's file that an import loaded in place of the installed package of the same name. */
+function hidingFile({ context, file }: Site, specifier: string): string | undefined {
+  if (isRelative(specifier) || !installedPackage(context, specifier, file)) return undefined
+  const loaded = orUndefined(() => builtin('node:module')?.createRequire(file).resolve(specifier))
+  const path = loaded && shortPath(loaded, context.report.root)
+  return path?.replace(/^src[\\/]|\.\w+$/g, '') === specifier ? path : undefined
 }
 
 function shapeInVariables(site: Site, root: Expression): ModuleShape | undefined {

@@ -84,7 +84,10 @@ export async function parameterClue(
 async function passedClue(parameter: CallbackParameter, path: string[], state: string) {
   if (path.length === 0) return callbackClue(parameter, state)
   const { source } = (await callbackClue(parameter, '')) ?? {}
-  const result = source && path.reduce(memberOf, source.expression)
+  const promise = source?.expression
+  const result =
+    promise &&
+    path.reduce(memberOf, { ...promise, kind: 'await', text: `await ${promise.text}`, owner: promise })
   return (
     source &&
     leadingTo(`It is taken from the result of ${quote(source.expression.text)}.`, source.site, result)

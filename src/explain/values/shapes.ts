@@ -17,7 +17,7 @@ const MAX_STEPS = 6
 /** Methods that return the same type whatever built-in they are called on. */
 const RESULTS: [RegExp, object][] = [
   [/^(?:trim|toLowerCase|toUpperCase|toString|toFixed|join|replace|replaceAll|stringify)$/, String.prototype],
-  [/^(?:split|map|filter|flatMap|toSorted)$/, Array.prototype],
+  [/^(?:split|map|filter|flatMap|toSorted|readdirSync)$/, Array.prototype],
 ]
 
 export async function namesOf(site: Site, expression: Expression): Promise<string[] | undefined> {
@@ -26,9 +26,12 @@ export async function namesOf(site: Site, expression: Expression): Promise<strin
   if (names) return names
   const { code } = site
   const imported = importOf(code, expression)
-  const loaded = imported && builtinModule(imported.specifier)
-  if (loaded)
-    return objectNames(imported.path.filter((name) => name !== 'default').reduce<unknown>(dataField, loaded))
+  const builtIn = objectNames(builtInValue(site, expression))
+  if (builtIn) return builtIn
+  const isInPackage = imported && imported.path.length > 0 && !resolveFile(site.file, imported.specifier)
+  const nested =
+    isInPackage && objectNames(valueAt(loadedExports(site.file, imported.specifier), imported.path))
+  if (nested) return nested
   if (captured && captured.type !== 'opaque') return undefined
   if (!imported)
     return namesInSource(code, expression, MAX_STEPS) ?? literalKeys(await definedAs(site, expression))
@@ -75,7 +78,6 @@ function namesInSource(code: Code, expression: Expression, steps: number): strin
   const texts = (indexes: number[]) =>
     indexes.length > 0 ? indexes.map((at) => code.literal(at)) : undefined
   if (name === 'this' && kind === 'variable') return texts(membersAround(code, first))
-  if (kind === 'variable' && !declarationOf(code, expression)) return objectNames(globalValue(name))
   if (kind === 'call') return objectNames(RESULTS.find(([methods]) => methods.test(owner?.name ?? ''))?.[1])
   if (kind === 'new' && owner?.kind === 'variable') {
     const binding = bindingOf(code, owner.name, first)
@@ -107,6 +109,18 @@ export function sourceValue(code: Code, expression: Expression, steps = MAX_STEP
   const item = code.items(holder.first).find((at) => code.literal(at) === name)
   return item === undefined ? undefined : wholeChainAt(code, code.is(item + 1, ':') ? item + 2 : item)
 }
+
+/** The value of a global such as `Promise.all`, or of an export of one of Node's modules. */
+export function builtInValue(site: Pick<Site, 'code'>, expression: Expression): unknown {
+  const { kind, owner, name = '' } = expression
+  const imported = importOf(site.code, expression)
+  if (imported) return valueAt(builtinModule(imported.specifier), imported.path)
+  if (kind === 'member' && owner) return dataField(builtInValue(site, owner), name)
+  return kind === 'variable' && !declarationOf(site.code, expression) ? globalValue(name) : undefined
+}
+
+const valueAt = (module: unknown, path: string[]): unknown =>
+  path.filter((name) => name !== 'default').reduce(dataField, module)
 
 /** Node defines `process` and a few more through getters of its own. */
 const globalValue = (name = ''): unknown =>

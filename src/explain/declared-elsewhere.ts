@@ -1,0 +1,147 @@
+// Looks for an undeclared name outside its scope: on objects, in the request, in packages and in other files.
+
+import { bindingOf, bindingsOf, visibleAt } from './code/bindings.ts'
+import { functionsAround } from './code/functions.ts'
+import { builtinModule, exportsOf } from './code/modules.ts'
+import type { Site } from './code/site.ts'
+import { placeOf } from './code/site.ts'
+import type { Code } from './code/tokens.ts'
+import { declaredPackages, loadedExports } from './packages.ts'
+import { findInProject, isWholeProjectRead } from './project.ts'
+import { quote } from './rule.ts'
+import { only } from './values/given.ts'
+import { ownNames } from './values/lookup.ts'
+
+const MAX_IMPORTS = 30
+
+/** Names that apps usually give to a package, or to what they make with it. */
+const USUAL_NAMES: [name: RegExp, specifier: string, value?: string][] = [
+  [/^app$/, 'express', 'express()'],
+  [/^router$/, 'express', 'express.Router()'],
+  [/^upload$/, 'multer', 'multer({ … })'],
+  [/^pool$/, 'pg', 'new Pool({ … })'],
+  [/^prisma$/, '@prisma/client', 'new PrismaClient({ … })'],
+  [/^jwt$/, 'jsonwebtoken'],
+  [/^_$/, 'lodash'],
+  [/^z$/, 'zod'],
+  [/^session$/, 'express-session'],
+  [/^flash$/, 'connect-flash'],
+  [/^bcrypt$/, 'bcryptjs'],
+  [/^mysql$/, 'mysql2'],
+  [/^LocalStrategy$/, 'passport-local'],
+]
+
+/** A sentence on a handler's parameter that is missing, or on an object in scope that has the name. */
+export function nearby({ code, index, frame, context }: Site, name: string): string | undefined {
+  const hasHandlerParameters = visibleAt(code, index).some(
+    (binding) => binding.kind === 'parameter' && /^(?:req|res)$/.test(binding.name),
+  )
+  const [first = -1] =
+    functionsAround(code, index).find(({ parameters }) => code.is(parameters[1] ?? -1, 'res'))?.parameters ??
+    []
+  if (name === 'req' && code.isVariable(first) && /^_?r/.test(code.at(first).text))
+    return `The handler on line ${code.at(first).line} calls its first parameter ${quote(code.at(first).text)}.`
+  if (/^(?:req|res|next)$/.test(name) && hasHandlerParameters)
+    return 'Add it to the parameters of the handler: `(req, res, next)`.'
+  const { params = {}, query = {}, body } = context.report.request ?? {}
+  const parts = { params: Object.keys(params), query: Object.keys(query), body: body ? ownNames(body) : [] }
+  const request = ['req', 'request'].find((each) => bindingOf(code, each, index))
+  const [holder, ...others] = [
+    ...(frame.variables ?? []).flatMap((each) => (ownNames(each.value).includes(name) ? each.name : [])),
+    ...Object.entries(parts).flatMap(([part, names]) =>
+      request && names.includes(name) ? `${request}.${part}` : [],
+    ),
+  ]
+  return holder && others.length === 0 ? `There is ${quote(`${holder}.${name}`)}.` : undefined
+}
+
+/** A sentence on the import that the file lacks. */
+export async function missingImport(site: Site, name: string): Promise<string | undefined> {
+  const { code, context, file } = site
+  const packages = code
+    .where((at) => code.at(at).kind === 'string' && (code.is(at - 1, 'from') || code.is(at - 2, 'require')))
+    .map((at) => code.literal(at))
+  const isExportedBy = (specifier: string) =>
+    Object.hasOwn(Object(builtinModule(specifier) ?? loadedExports(file, specifier)), name)
+  const exporter = /^(?:name|length|version|default)$/.test(name)
+    ? undefined
+    : packages.slice(0, MAX_IMPORTS).find(isExportedBy)
+  if (exporter) return `${quote(exporter)} exports it. Add it to the import.`
+  const [imported] = await findInProject(
+    context,
+    name,
+    (other, at) =>
+      other.is(at, name) &&
+      other.at(at).parent === -1 &&
+      ((other.is(at - 1, 'import') && other.is(at + 1, 'from')) ||
+        (other.is(at + 1, '=') && other.is(at + 2, 'require'))),
+  )
+  const declarations = (await topLevelDeclarations(site, name)).filter((other) =>
+    exportsOf(other.code).names.concat(wholeExport(other.code)).includes(name),
+  )
+  const declared = only(declarations)
+  if (declared) return `It is declared at ${placeOf(declared)}. Import it in this file.`
+  return imported && imported.file !== file
+    ? `It is imported at ${placeOf(imported)}, but each file needs its own import.`
+    : undefined
+}
+
+/** A sentence on a declaration that the failing line cannot see, or that nothing has made. */
+export async function outOfReach(site: Site, name: string): Promise<string | undefined> {
+  const { code, context, file, index } = site
+  const binding = only(bindingsOf(code).filter((each) => each.name === name))
+  if (binding)
+    return `The one on line ${code.at(binding.index).line} exists only in its own function or block. Pass it as an argument, or declare it where both places can see it.`
+  const [global] = await findInProject(
+    context,
+    name,
+    (other, at) => other.is(at, name) && other.is(at - 2, 'global', 'globalThis') && other.is(at + 1, '='),
+  )
+  if (global) return `${placeOf(global)} makes it a global, and has not run yet. Load that file first.`
+  const declared = only(await topLevelDeclarations(site, name))
+  if (declared)
+    return `It is declared at ${placeOf(declared)}, and files do not share their variables. Export it there, and import it here.`
+  const packages = declaredPackages(context, file)
+  const [, specifier, value] =
+    USUAL_NAMES.find(([names, each]) => names.test(name) && packages.includes(each)) ?? []
+  if (!specifier || !code.is(index + 1, '.', '(')) return undefined
+  return value
+    ? `Make it first, with ${quote(`const ${name} = ${value}`)}, or import it from the file that does.`
+    : `The project has the package ${quote(specifier)}. Import it in this file.`
+}
+
+/** A sentence for a name that the whole project never declares. */
+export async function nowhere({ context, code, index }: Site, name: string): Promise<string | undefined> {
+  const declarations = await findInProject(
+    context,
+    name,
+    (code, at) => code.is(at, name) && bindingsOf(code).some(({ index }) => index === at),
+  )
+  const request = ['req', 'request'].find((each) => bindingOf(code, each, index)?.kind === 'parameter')
+  if (request && context.report.request && /^[a-z]/.test(name) && !code.is(index + 1, '(', '.'))
+    return `Nothing in this handler declares it. If it comes with the request, take it from ${quote(`${request}.body`)}, \`params\` or \`query\` first.`
+  const [first] = declarations
+  if (first)
+    return `Nothing in scope has that name. The one at ${placeOf(first)} is another variable: pass its value here, or declare this one.`
+  return isWholeProjectRead(context)
+    ? 'No file of the project declares or imports that name, and none in scope is like it. Add its declaration or its import.'
+    : undefined
+}
+
+async function topLevelDeclarations({ context, file }: Site, name: string): Promise<Site[]> {
+  const found = await findInProject(
+    context,
+    name,
+    (code, at) =>
+      code.is(at, name) &&
+      code.at(at).parent === -1 &&
+      code.is(at - 1, 'const', 'let', 'var', 'class', 'function'),
+  )
+  return found.filter((site) => site.file !== file)
+}
+
+/** The name in `module.exports = name` or `export default name`. */
+const wholeExport = (code: Code): string[] =>
+  code
+    .where((at) => code.is(at - 1, 'default') || (code.is(at - 1, '=') && code.is(at - 2, 'exports')))
+    .map((at) => code.at(at).text)

@@ -1,0 +1,88 @@
+// A missing method on a value that no variable holds, such as the result of a call or a literal.
+
+import type { Solution } from '../../report/types.ts'
+import { definedAs } from '../code/definitions.ts'
+import type { Expression } from '../code/expressions.ts'
+import { wholeChainAt } from '../code/expressions.ts'
+import { resultsOf } from '../code/functions.ts'
+import { builtinModule, importOf, resolveFile } from '../code/modules.ts'
+import type { Site } from '../code/site.ts'
+import { lineOf } from '../code/site.ts'
+import type { Code } from '../code/tokens.ts'
+import { withVersion } from '../packages.ts'
+import { advice, quote, quoteAll } from '../rule.ts'
+import { isLiteral } from './clues.ts'
+import { only } from './given.ts'
+import { publicNames } from './lookup.ts'
+import { originOf } from './origin.ts'
+import { namesOf } from './shapes.ts'
+
+const PROTOTYPES: [type: string, prototype: object][] = [
+  ['an array', Array.prototype],
+  ['a string', String.prototype],
+  ['a number', Number.prototype],
+  ['a Date', Date.prototype],
+]
+
+/** Advice from the source alone, on why `owner` has no method `name`. */
+export async function unseenValue(
+  site: Site,
+  owner: Expression,
+  name: string,
+): Promise<Solution | undefined> {
+  const { code } = site
+  const title = `${quote(owner.text)} has no method ${quote(name)}`
+  if (isBracketedString(code, owner.first))
+    return advice(
+      `A string has no method ${quote(name)}`,
+      'If the text in brackets names a module, `require` is missing in front of it.',
+    )
+  if (owner.kind === 'other' && /^(?:keys|values|entries)$/.test(name))
+    return advice(`An object has no method ${quote(name)}`, `Pass it to ${quote(`Object.${name}`)}.`)
+  const proper = PROTOTYPES.flatMap(([, prototype]) => Object.getOwnPropertyNames(prototype)).find(
+    (each) => each !== name && each.toLowerCase() === name.toLowerCase(),
+  )
+  if (proper) return advice(title, `The built-in method is ${quote(proper)}. Letter case counts.`)
+  const call = owner.kind === 'await' ? owner.owner : owner
+  if (call?.kind === 'call' || call?.kind === 'new') return wrongResult(site, call, name, title)
+  const names = (await namesOf(site, owner))?.filter(
+    (each) => each !== 'prototype' && !(each in Function.prototype),
+  )
+  const own = publicNames(names ?? [])
+  if (!names || names.includes(name) || owner.text === 'this') return undefined
+  const listed = own.length > 0 ? ` It has ${quoteAll(own)}.` : ''
+  const source = sourceOf(site, importOf(code, owner)?.specifier)
+  return source || listed ? advice(title, `${source ?? ''}${listed}`.trim()) : undefined
+}
+
+/** Whether a token starts `('text')`, which is what is left of a `require` call without its name. */
+export const isBracketedString = (code: Code, first: number): boolean =>
+  code.is(first, '(') && code.at(first + 1).kind === 'string' && code.is(first + 2, ')')
+
+async function wrongResult(site: Site, call: Expression, name: string, title: string) {
+  const types = PROTOTYPES.flatMap(([type, prototype]) => (Object.hasOwn(prototype, name) ? type : []))
+  const needs = types.length > 0 && `That needs ${types.join(' or ')}.`
+  const target = await definedAs(site, call.owner)
+  if (target?.kind === 'function') {
+    const { code } = target.site
+    const result = only(resultsOf(code, target.fn))
+    const returned = result === undefined ? undefined : wholeChainAt(code, result)
+    const what = code.is(result ?? -1, '{')
+      ? 'an object'
+      : returned && !isLiteral(returned) && quote(returned.text)
+    const returns = what && `It returns ${what} ${lineOf(target.site, result)}.`
+    return returns ? advice(title, `${needs || ''} ${returns}`.trim()) : undefined
+  }
+  const fact = (await originOf(site, call))?.text
+  if (needs)
+    return advice(title, `${needs} ${fact ?? `${quote(call.owner?.text ?? '')} gave something else.`}`)
+  const source = call.owner && sourceOf(site, importOf(site.code, call.owner)?.specifier)
+  return source ? advice(title, source) : undefined
+}
+
+function sourceOf({ context, file }: Site, specifier: string | undefined): string | undefined {
+  if (!specifier || resolveFile(file, specifier)) return undefined
+  return builtinModule(specifier)
+    ? `It comes from Node's ${quote(specifier)}. Check whether the method belongs to a library, or to another object.`
+    : `It comes from ${withVersion(context, specifier, file)}. Check the name in the documentation for that version.`
+}
