@@ -5,8 +5,18 @@ import { shortPath } from '../report/walk.ts'
 import { bindingOf } from './code/bindings.ts'
 import { argumentsAt, callSite } from './code/site.ts'
 import { Disk, entryType } from './disk.ts'
+import {
+  folderContents,
+  isBuildOutput,
+  isIgnored,
+  MISSING_SEPARATOR,
+  sampleOf,
+  withSeparator,
+} from './disk-evidence.ts'
 import { advice, type ErrorContext, errorField, quote } from './rule.ts'
 import { isMisspelt } from './spelling.ts'
+
+const MAKE_FOLDER = 'with `mkdir` and `{ recursive: true }`.'
 
 /** `call` is the system call that failed. */
 export async function missingFile(
@@ -19,6 +29,90 @@ export async function missingFile(
   const { path } = disk
   const named = (file: string) => quote(shortPath(file, disk.root))
   const title = `${named(given)} does not exist`
+  const missingFolder = (folder: string) =>
+    advice(`The folder ${named(folder)} does not exist`, `Create it first, ${MAKE_FOLDER}`)
+  const malformed = malformedPath(disk, given, title)
+  if (malformed) return malformed
+  const target = path.resolve(workingDirectory() ?? disk.root, given)
+  const [folder, base] = [path.dirname(target), path.basename(target)]
+  const callers = context.node.frames.flatMap(({ origin, file }) => (origin === 'app' && file) || [])
+  const joined = withSeparator(disk, target, callers)
+  if (joined) return advice(title, `${named(joined)} does. ${MISSING_SEPARATOR}`)
+  if (entryType(target)) {
+    const destination = path.dirname(path.resolve(errorField(context, 'dest') ?? target))
+    if (!entryType(destination)) return missingFolder(destination)
+    return call === 'mkdir' || errorField(context, 'dest')
+      ? undefined
+      : advice(
+          `${named(given)} exists now, but did not at the time of the call`,
+          'Wait for the step that makes it: await it, or go on in its callback or its `finish` event.',
+        )
+  }
+  if (await isQuotedVariable(context, given))
+    return advice(
+      title,
+      `The path is the text in quotes. If you mean the variable ${quote(given)}, leave the quotes out.`,
+    )
+
+  const [caller] = callers
+  const isWriting =
+    call === 'mkdir' || context.node.frames.some((frame) => /(?:write|append)File/.test(frame.function ?? ''))
+  const fits = (file: string) => disk.contains(file) && entryType(file)
+  const beside = caller && !path.isAbsolute(given) && path.resolve(path.dirname(caller), given)
+  const besideFound = beside && [beside, ...(isWriting ? [path.dirname(beside)] : [])].find(fits)
+  if (besideFound)
+    return advice(
+      besideFound === beside ? title : `The folder ${named(folder)} does not exist`,
+      `${named(besideFound)} does. A relative path starts from the working directory, not from the file: build it from \`import.meta.dirname\` or \`__dirname\`.`,
+    )
+  if (!disk.contains(target) && path.isAbsolute(given) && !entryType(folder === path.sep ? target : folder)) {
+    const inside = path.join(disk.root, given)
+    const found = [inside, path.dirname(inside)].find((each) => each !== disk.root && fits(each))
+    if (found) return advice(title, `${named(found)} does. A leading \`/\` means the root of the disk.`)
+  }
+  const near = disk.correctPath(target)
+  if (near && (await isMisspelt(context, target, near, callers)))
+    return advice(
+      title,
+      `${named(near)} does. Check the ${near.toLowerCase() === target.toLowerCase() ? 'letter case' : 'spelling'}.`,
+    )
+  if (isWriting) return entryType(folder) ? undefined : missingFolder(folder)
+
+  const sample = sampleOf(disk, target)
+  if (sample)
+    return advice(title, `${named(path.join(folder, sample))} does. Copy it to that name, and fill it in.`)
+  const [match, ...alternatives] = disk.names(folder).filter((name) => path.parse(name).name === base)
+  if (match && alternatives.length === 0)
+    return advice(title, `${named(path.join(folder, match))} does. Add the extension.`)
+  const moved = disk.search([base]) ?? (call === 'scandir' ? onlyFolder(disk, base) : undefined)
+  if (moved) {
+    const isListed =
+      call !== 'scandir' && given === base && (await context.sources.text(caller ?? ''))?.includes('readdir')
+    const fix = isListed
+      ? ' `readdir` gives names without their folder: join the two.'
+      : isBuildOutput(disk, target)
+        ? ' A compiler copies only code to its output: copy the other files in the build too.'
+        : ''
+    return advice(title, `There is a ${entryType(moved)} of that name at ${named(moved)}.${fix}`)
+  }
+  const ignored = isIgnored(disk, target)
+    ? ' `.gitignore` lists it, so a clone or a deployment lacks it.'
+    : ''
+  const contents = folderContents(disk, target)
+  if (entryType(folder)) return contents ? advice(title, contents + ignored) : undefined
+  const isReading =
+    call !== 'open' || context.node.frames.some((frame) => /readFile/.test(frame.function ?? ''))
+  const fix = isReading
+    ? 'Check the path, and whether a build or another step should have made it.'
+    : `Check the path. To write there, first create it ${MAKE_FOLDER}`
+  return advice(
+    `The folder ${named(folder)} does not exist`,
+    `${fix}${ignored || ` ${contents ?? ''}`}`.trim(),
+  )
+}
+
+/** A path whose text shows the mistake. */
+function malformedPath({ path }: Disk, given: string, title: string): Solution | undefined {
   if (given.includes('[object '))
     return advice('An object was pasted into the path', 'Use the property of it that holds the name.')
   if (path.sep === '/' && given.includes('\\') && entryType(given.replaceAll('\\', '/')))
@@ -30,15 +124,10 @@ export async function missingFile(
     )
   if (given.startsWith('~/'))
     return advice(title, 'Only a shell expands `~`. Build the path from `os.homedir()`.')
-  if (given.startsWith('file:'))
-    return advice(title, 'This is a URL as text. Pass a `URL` object, or use `fileURLToPath`.')
-  if (/^(?:https?|data|blob):/.test(given))
-    return advice(
-      'The path is a URL',
-      given.startsWith('http')
-        ? '`fs` reads only local files. Download it with `fetch`.'
-        : 'It holds or names data, and no file. Decode it with `fetch` or `Buffer.from`.',
-    )
+  if (/(?:^|[\\/])file:/.test(given))
+    return advice(title, 'A `file:` URL is used as text. Convert it with `fileURLToPath`, from `node:url`.')
+  if (/^https?:/.test(given))
+    return advice('The path is a URL', '`fs` reads only local files. Download it with `fetch`.')
   if (given !== given.trim() && entryType(path.resolve(given.trim())))
     return advice(
       'The path has white space around it',
@@ -54,123 +143,25 @@ export async function missingFile(
       'The path has a query string at its end',
       "The file exists without that. Use the URL's `pathname`.",
     )
-  if (hostProcess?.platform === 'win32' && /[:*?"<>|]/.test(path.basename(given)))
-    return advice(
-      title,
-      'Windows allows none of `: * ? " < > |` in a file name. A time stamp has colons: replace them.',
-    )
-  const joined = withSeparator(disk, given, context)
-  if (joined)
-    return advice(
-      title,
-      `${named(joined)} does. A \`/\` is missing after the folder: build the path with \`path.join\`.`,
-    )
-  const target = path.resolve(workingDirectory() ?? disk.root, given)
-  if (entryType(target)) {
-    const folder = path.dirname(path.resolve(errorField(context, 'dest') ?? target))
-    return disk.contains(folder) && !entryType(folder) ? missingFolder(named(folder)) : undefined
-  }
-
-  const site = /^[\w$]+$/.test(given) ? await callSite(context) : undefined
-  const first = site && argumentsAt(site)[0]?.first
-  const variable = site && bindingOf(site.code, given, site.index)
-  if (
-    site &&
-    first &&
-    variable &&
-    site.code.at(first).kind === 'string' &&
-    /(?:path|file|name|dir|folder)$/i.test(given)
-  )
-    return advice(
-      title,
-      `The path is the text in quotes. If you mean the variable ${quote(given)}, leave the quotes out.`,
-    )
-  const callers = context.node.frames.flatMap(({ origin, file }) => (origin === 'app' && file) || [])
-  const [caller] = callers
-  const beside = caller && !path.isAbsolute(given) && path.resolve(path.dirname(caller), given)
-  if (beside && disk.contains(beside) && entryType(beside))
-    return advice(
-      title,
-      `${named(beside)} does. A relative path starts from the working directory, not from the file: build it from \`import.meta.dirname\` or \`__dirname\`.`,
-    )
-  if (!disk.contains(target)) {
-    const inside = path.join(disk.root, given)
-    const isRooted = path.isAbsolute(given) && disk.contains(inside) && entryType(inside)
-    return isRooted
-      ? advice(title, `${named(inside)} does. A leading \`/\` means the root of the disk.`)
-      : undefined
-  }
-
-  const [folder, base] = [path.dirname(target), path.basename(target)]
-  const near = disk.correctPath(target)
-  if (near && (await isMisspelt(context, target, near, callers)))
-    return advice(
-      title,
-      `${named(near)} does. Check the ${near.toLowerCase() === target.toLowerCase() ? 'letter case' : 'spelling'}.`,
-    )
-  const names = disk.names(folder)
-  const sample = names.find(
-    (name) =>
-      /[.-](?:example|sample|template)\b/.test(name) &&
-      name.replace(/[.-](?:example|sample|template)\b/, '') === base,
-  )
-  if (sample)
-    return advice(title, `${named(path.join(folder, sample))} does. Copy it to that name, and fill it in.`)
-  const [match, ...alternatives] = names.filter((name) => path.parse(name).name === base)
-  if (match && alternatives.length === 0)
-    return advice(title, `${named(path.join(folder, match))} does. Add the extension.`)
-  const isWriting =
-    call === 'mkdir' || context.node.frames.some((frame) => /(?:write|append)File/.test(frame.function ?? ''))
-  const moved = isWriting || /^index\b/.test(base) ? undefined : disk.search([base])
-  if (moved) {
-    const isListed = given === base && (await context.sources.text(caller ?? ''))?.includes('readdir')
-    const isAsset = /^(?:dist|build|out)[\\/]/.test(path.relative(disk.root, target))
-    const fix = isListed
-      ? ' `readdir` gives names without their folder: join the two.'
-      : isAsset
-        ? ' A compiler copies only code to its output: copy the other files in the build too.'
-        : ''
-    return advice(title, `There is a file of that name at ${named(moved)}.${fix}`)
-  }
-  const [other, ...more] =
-    call === 'scandir'
-      ? new Set(
-          disk
-            .files()
-            .files.map(path.dirname)
-            .filter((each) => path.basename(each) === base),
-        )
-      : []
-  if (other && more.length === 0) return advice(title, `There is a folder of that name at ${named(other)}.`)
-  if (near || entryType(folder)) return undefined
-  const isReading =
-    call !== 'open' || context.node.frames.some((frame) => /readFile/.test(frame.function ?? ''))
-  return isWriting
-    ? missingFolder(named(folder))
-    : advice(
-        `The folder ${named(folder)} does not exist`,
-        isReading
-          ? 'Check the path, and whether a build or another step should have made it.'
-          : 'Check the path. To write there, first create it with `mkdir` and `{ recursive: true }`.',
+  return hostProcess?.platform === 'win32' && /[:*?"<>|]/.test(path.basename(given))
+    ? advice(
+        title,
+        'Windows allows none of `: * ? " < > |` in a file name. A time stamp has colons: replace them.',
       )
+    : given.includes('*')
+      ? advice(title, 'Only a shell expands `*`. List the folder with `readdir`, or use a glob library.')
+      : undefined
 }
 
-/** The existing path that was meant, if a folder and a name were added together with no separator. */
-function withSeparator(disk: Disk, given: string, { node }: ErrorContext): string | undefined {
-  const { path } = disk
-  const callers = node.frames.flatMap(({ origin, file }) =>
-    origin === 'app' && file ? path.dirname(file) : [],
-  )
-  const absolute = path.resolve(given)
-  return [
-    ...callers,
-    disk.root,
-    ...disk.names(path.dirname(absolute)).map((name) => path.join(path.dirname(absolute), name)),
-  ]
-    .filter((folder) => absolute.startsWith(folder) && /^[^\\/]/.test(absolute.slice(folder.length)))
-    .map((folder) => path.join(folder, absolute.slice(folder.length)))
-    .find((file) => disk.contains(file) && entryType(file))
+/** Whether the path is the name of a variable such as `fileName`, written in quotes. */
+async function isQuotedVariable(context: ErrorContext, given: string): Promise<boolean> {
+  const site = /^[\w$]*(?:path|file|name|dir|folder)$/i.test(given) ? await callSite(context) : undefined
+  const first = site && argumentsAt(site)[0]?.first
+  return !!(site && first && site.code.at(first).kind === 'string' && bindingOf(site.code, given, site.index))
 }
 
-const missingFolder = (folder: string) =>
-  advice(`The folder ${folder} does not exist`, 'Create it first, with `mkdir` and `{ recursive: true }`.')
+function onlyFolder(disk: Disk, name: string): string | undefined {
+  const folders = new Set(disk.files().files.map(disk.path.dirname))
+  const [found, ...others] = [...folders].filter((folder) => disk.path.basename(folder) === name)
+  return others.length === 0 ? found : undefined
+}

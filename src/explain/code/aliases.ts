@@ -8,15 +8,25 @@ import { Code } from './tokens.ts'
 const MAX_CONFIG_SIZE = 100_000
 const MAX_DEPTH = 20
 
-/** The paths that `paths` in a `tsconfig.json` or `jsconfig.json` maps a specifier to. Nothing if no pattern matches. */
+/** These files may have comments, trailing commas and a byte order mark, so they are read as tokens. */
+function readConfig(config: string): Code {
+  const bytes = readBytes(config, MAX_CONFIG_SIZE)
+  return new Code(bytes?.toString(bytes[0] === 0xff ? 'utf16le' : 'utf8') ?? '', false)
+}
+
+/** The folder that `baseUrl` names in a `tsconfig.json` or `jsconfig.json`. */
+export function baseUrlOf(config: string, code = readConfig(config)): string | undefined {
+  const path = builtin('node:path')
+  const [value] = code.where((at) => code.literal(at - 2) === 'baseUrl' && code.is(at - 1, ':'))
+  return value === undefined ? undefined : path?.resolve(path.dirname(config), code.literal(value))
+}
+
+/** The paths that `paths` in such a file maps a specifier to. Nothing if no pattern matches. */
 export function mappedPaths(config: string, specifier: string): string[] | undefined {
   const path = builtin('node:path')
-  const bytes = readBytes(config, MAX_CONFIG_SIZE)
-  if (!path || !bytes) return undefined
-  // These files may have comments, trailing commas and a byte order mark, so they are read as tokens.
-  const code = new Code(bytes.toString(bytes[0] === 0xff ? 'utf16le' : 'utf8'), false)
-  const [baseUrl] = code.where((at) => code.literal(at - 2) === 'baseUrl' && code.is(at - 1, ':'))
-  const base = path.resolve(path.dirname(config), baseUrl === undefined ? '.' : code.literal(baseUrl))
+  if (!path) return undefined
+  const code = readConfig(config)
+  const base = baseUrlOf(config, code) ?? path.dirname(config)
   const isPattern = (at: number) => code.is(at + 1, ':') && code.literal(code.at(at).parent - 2) === 'paths'
   for (const at of code.where(isPattern)) {
     const [prefix = '', suffix] = code.literal(at).split('*')

@@ -1,15 +1,29 @@
 // Common slips of the pen, recognised by the tokens around the one at which the parser gave up.
 
 import type { Solution } from '../../report/types.ts'
+import { nearest } from '../nearest.ts'
 import { advice, quote } from '../rule.ts'
 import { classAround } from './classes.ts'
-import { functionAround } from './functions.ts'
 import type { Code } from './tokens.ts'
 
 type Slip = (code: Code, index: number) => Solution | false | undefined
 
 const RESERVED =
   /^(?:class|default|delete|new|case|enum|function|import|export|in|switch|package|interface|private|public|protected|static|implements|let|yield|super)$/
+
+const STATEMENT_WORDS = [
+  'const',
+  'let',
+  'var',
+  'function',
+  'async',
+  'await',
+  'return',
+  'import',
+  'export',
+  'class',
+  'new',
+]
 
 const isSameLine = (code: Code, one: number, other: number) => code.at(one).line === code.at(other).line
 const touches = (code: Code, index: number) =>
@@ -41,23 +55,6 @@ export const CERTAIN_SLIPS: Slip[] = [
     )
   },
   (code, at) =>
-    /^(?:npm|npx|node|yarn|pnpm|git|cd|nodemon)$/.test(code.at(at - 1).text) &&
-    !isSameLine(code, at - 2, at - 1) &&
-    isSameLine(code, at - 1, at) &&
-    code.at(at).kind === 'name' &&
-    advice(
-      'This line is a shell command',
-      'Run it in a terminal, and not in a JavaScript file or the Node prompt.',
-    ),
-  (code, at) =>
-    code.is(at - 1, 'yield') &&
-    functionAround(code, at)?.isGenerator === false &&
-    advice(
-      '`yield` is outside a generator',
-      'Declare the function around it with `function*`. To wait for a promise, use `async` and `await`.',
-    ),
-  (code, at) => code.is(at, '#') && advice('`#` does not start a comment in JavaScript', 'Use `//`.'),
-  (code, at) =>
     code.is(at, '@') &&
     code.at(at + 1).kind === 'name' &&
     advice(
@@ -68,6 +65,53 @@ export const CERTAIN_SLIPS: Slip[] = [
 
 /** The slips that a missing or an extra bracket could imitate. */
 export const LIKELY_SLIPS: Slip[] = [
+  (code, at) => {
+    const { text, kind } = code.at(at - 1)
+    const isPair = kind === 'name' && !code.isProperty(at - 1) && code.at(at).kind === 'name'
+    const meant = isPair && isSameLine(code, at - 1, at) && nearest(text, STATEMENT_WORDS)
+    return meant ? advice(`${quote(text)} is not a keyword`, `Write ${quote(meant)}.`) : undefined
+  },
+  (code, at) =>
+    code.is(at, ',') &&
+    (code.at(at).parent === classAround(code, at)?.body
+      ? advice('The members of a class have a comma between them', 'Remove it.')
+      : code.is(at - 1, ',') && advice('There are two commas in a row', 'Remove one.')),
+  (code, at) => {
+    const { parent } = code.at(at)
+    if (code.is(at, ':') && code.is(parent, '{') && code.is(parent - 1, '=>') && code.is(parent + 2, ':'))
+      return advice(
+        'Braces after `=>` start a block, and not an object',
+        'To return an object, put round brackets around it: `() => ({ … })`.',
+      )
+    return (
+      code.is(at, '.') &&
+      isObjectLiteral(code, parent) &&
+      code.is(at - 2, '{', ',') &&
+      advice(
+        'A key cannot have a dot in it',
+        'Give the value a key, as in `{ name: user.name }`, or put a dotted key in quotes.',
+      )
+    )
+  },
+  (code, at) => {
+    // With `async`, the parser stops at the name. Without it, at the brace after the parameters.
+    const name = code.is(at, '{') && code.is(at - 1, ')') ? (code.at(at - 1).pair ?? 0) - 1 : at
+    const { parent, text } = code.at(name)
+    const start = code.is(name - 1, 'async') ? name - 1 : name
+    return (
+      code.isVariable(name) &&
+      !code.is(name, 'elseif', 'elif', 'async') &&
+      code.is(name + 1, '(') &&
+      code.is(code.after(name + 1), '{') &&
+      !isSameLine(code, start - 1, start) &&
+      (parent < 0 ||
+        (code.is(parent, '{') && !isObjectLiteral(code, parent) && parent !== classAround(code, at)?.body)) &&
+      advice(
+        `${quote(text)} is written as a method, outside a class or an object`,
+        'Put `function` before its name, or move it inside the braces of its class.',
+      )
+    )
+  },
   (code, at) => {
     const dash = [at, at + 1].find(
       (each) => code.is(each, '-') && touches(code, each) && touches(code, each + 1),
@@ -255,9 +299,4 @@ export const LIKELY_SLIPS: Slip[] = [
       )
     )
   },
-  (code, at) =>
-    code.is(at, '??', '||', '&&') &&
-    code.where((each) => code.is(each, '??') && isSameLine(code, each, at), at - 30, at + 30).length > 0 &&
-    code.endsValue(at - 1) &&
-    advice('`??` is mixed with `||` or `&&`', 'Put brackets around the part that comes first.'),
 ]

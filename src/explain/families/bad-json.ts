@@ -1,6 +1,5 @@
 // Text that `JSON.parse` or a body's `json()` refused.
 
-import type { Solution } from '../../report/types.ts'
 import { shortPath } from '../../report/walk.ts'
 import { readBytes } from '../../source/disk.ts'
 import { callbackUse, functionAround } from '../code/functions.ts'
@@ -11,38 +10,9 @@ import { explainAbsence } from '../values/absence.ts'
 import { capturedValue, typeName } from '../values/lookup.ts'
 import { FINDERS } from '../values/method-results.ts'
 import { missingAwait } from '../values/promises.ts'
+import { MAX_TEXT, syntaxMistake } from './json-syntax.ts'
 
-const MAX_TEXT = 100_000
 const MAX_FILES = 10
-/**
- * Common mistakes in JSON. Strings are matched first, so that their contents are never taken for a
- * mistake.
- */
-const MISTAKES =
-  /"(?:[^"\\\n]|\\.)*"?|(,\s*[}\]])|(')|(\/[/*])|([{,]\s*[A-Za-z_$][\w$]*\s*:)|\b(True|False|None|NaN|undefined)\b/g
-const MISTAKE_FIXES = [
-  'JSON allows no comma before a closing bracket.',
-  'JSON needs double quotes, not single ones.',
-  'JSON allows no comments.',
-  'JSON needs double quotes around every key.',
-  'The only words in JSON are `true`, `false` and `null`.',
-]
-
-const MESSAGE_FIXES: [RegExp, string][] = [
-  [
-    /Bad control character/,
-    'A string has a raw line break or tab in it. Write `\\n`, or build the text with `JSON.stringify`.',
-  ],
-  [
-    /Bad (?:escaped character|Unicode escape)/,
-    'A string has a single backslash in it. Write two, or build the text with `JSON.stringify`.',
-  ],
-  [
-    /Expected ',' or '[}\]]' after/,
-    'Look for a missing comma or bracket there, or for a `"` inside a string that is not escaped.',
-  ],
-]
-
 /** Text that is recognised by how it starts. */
 const OTHER_FORMS: [start: RegExp, title: string, fix: string][] = [
   [
@@ -54,11 +24,6 @@ const OTHER_FORMS: [start: RegExp, title: string, fix: string][] = [
     /^[\w.%[\]-]+=[^\s=]*(?:&|$)/,
     'is form data, not JSON',
     'Read it with `URLSearchParams`, or send `JSON.stringify(data)`.',
-  ],
-  [
-    /^-{2,}[\w-]+\r\nContent-|^-{6}WebK/i,
-    'is multipart form data, not JSON',
-    'When sending a `FormData`, do not set `Content-Type` yourself.',
   ],
   [/^\s*```/, 'is inside a Markdown code fence', 'Remove the fence first, or ask the model for JSON output.'],
   [/^(?:data|event): /, 'is a server-sent event', 'Parse only what follows `data: ` on each line.'],
@@ -72,7 +37,6 @@ const OTHER_FORMS: [start: RegExp, title: string, fix: string][] = [
     'is compressed or binary',
     'Unzip it first with `node:zlib`, or use `fetch`, which does that itself.',
   ],
-  [/^\ufffd\ufffd.\p{Cc}/u, 'is UTF-16', "Save the file as UTF-8. PowerShell's `>` writes UTF-16."],
 ]
 
 export const badJson = [rule({ name: /^SyntaxError$/, message: /JSON/ }, diagnose)]
@@ -170,20 +134,17 @@ async function diagnose(context: ErrorContext) {
           : 'Check that all of it is there before parsing.'
     return advice(`${subject} is ${state}`, fix + lastCall)
   }
-  if (
-    message.includes('non-whitespace character after JSON') &&
-    (text === undefined || /^\s*[{[]/.test(text))
-  )
-    return advice(
-      `${subject} goes on after its JSON ends${placeIn(text, positionOf(context))}`,
-      text === undefined
-        ? 'If it holds one document on each line, parse the lines one by one. Otherwise check that its start is not missing, and that nothing was added to it.'
-        : 'If it holds one document on each line, parse the lines one by one.',
-    )
   if (isFetched && /Unexpected token '[A-Za-z]', "[A-Za-z]/.test(message))
     return advice(
       `${subject} is plain text, not JSON`,
       `Check the status and \`Content-Type\`, and read it with \`text()\`.${lastCall}`,
+    )
+  if (/^(?!true|false|null)[A-Za-z#]/.test(start))
+    return advice(
+      `${subject.replace('The text', 'The input')} is plain text, not JSON`,
+      typeof body === 'string'
+        ? 'The client labels it `application/json`. It must send JSON, or another `Content-Type`.'
+        : 'Use it as it is, or have its source write it with `JSON.stringify`. If it is an error message, check for that before parsing.',
     )
   return syntaxMistake(context, subject, text)
 }
@@ -225,48 +186,4 @@ function isChunk({ code, index }: Site, name: string): boolean {
     code.literal(use.opener + 1) === 'data' &&
     name.split('.')[0] === code.at(listener.parameters[0] ?? -1).text
   )
-}
-
-const positionOf = ({ message }: ErrorContext): number =>
-  Number(/ at position (\d+)/.exec(message)?.[1] ?? Number.NaN)
-
-function placeIn(text: string | undefined, position: number): string {
-  if (text === undefined || !(position <= Math.min(text.length, MAX_TEXT))) return ''
-  const lines = text.slice(0, position).split('\n')
-  return ` at line ${lines.length}, column ${(lines.at(-1) as string).length + 1}`
-}
-
-function syntaxMistake(
-  context: ErrorContext,
-  subject: string,
-  text: string | undefined,
-): Solution | undefined {
-  const { message } = context
-  const position = positionOf(context)
-  const title = (at: number) => `${subject} is not valid JSON${placeIn(text, at)}`
-  if (text !== undefined && /^\s*[{[]/.test(text)) {
-    for (const match of text.slice(0, MAX_TEXT).matchAll(MISTAKES)) {
-      const kind = match.slice(1).findIndex(Boolean)
-      if (match.index > position) break
-      if (kind >= 0)
-        return advice(title(Number.isNaN(position) ? match.index : position), MISTAKE_FIXES[kind] as string)
-    }
-    if (position === text.length)
-      return advice(`${subject} is cut short`, 'It ends before all that it opens is closed.')
-  }
-  if (message.includes('Expected double-quoted property name'))
-    return advice(
-      title(position),
-      'A key in double quotes must follow the comma there. Look for a trailing comma, a comment or an unquoted key.',
-    )
-  if (message.includes("Expected property name or '}'"))
-    return advice(
-      title(position),
-      'A key in double quotes must come there. Look for single quotes, a comment or an unquoted key.',
-    )
-  const fix = MESSAGE_FIXES.find(([messages]) => messages.test(message))?.[1]
-  if (fix) return advice(title(position), fix)
-  return placeIn(text, position)
-    ? advice(title(position), 'The mistake is at that place or just before it.')
-    : undefined
 }

@@ -1,13 +1,10 @@
 // A program that could not be started, or a command that failed.
 
 import { envVar, hostProcess } from '../../platform/host.ts'
-import { readBytes } from '../../source/disk.ts'
 import { PASTE_MARK, stringsIn } from '../code/calls.ts'
 import { Disk, entryType } from '../disk.ts'
 import { advice, type ErrorContext, errorField, fixedRule, quote, rule } from '../rule.ts'
 import { appCall, knownValue, textOf } from '../values/inputs.ts'
-
-const MAX_SCRIPT_SIZE = 100_000
 
 export const childProcesses = [
   rule({ code: /^ENOENT$/, message: /^spawn/ }, missingProgram),
@@ -21,11 +18,6 @@ export const childProcesses = [
     { code: /^EINVAL$/, message: /^spawn/ },
     'The system refused to start the program',
     'On Windows, Node runs a `.cmd` or `.bat` script, such as `npm.cmd`, only with `shell: true`.',
-  ),
-  fixedRule(
-    { code: /^(?:E2BIG|ENAMETOOLONG)$/, message: /^spawn/, order: 'first' },
-    'The command line or the environment is too long',
-    'Pass the data through a file or standard input, or run the command in batches.',
   ),
   fixedRule(
     { code: /^ETIMEDOUT$/, message: /^spawnSync/ },
@@ -59,7 +51,6 @@ async function failedCommand(context: ErrorContext) {
       'The shell did not find the program',
       'Check that it is installed and on `PATH`. Programs in `node_modules/.bin` are on it only in npm scripts.',
     )
-  if (status === '126') return advice('The shell may not run the program', 'Make it executable: `chmod +x`.')
   if (
     status === '1' &&
     /^Command failed: (?:.*\| *)?(?:grep|diff|git diff|pgrep) [^|;&\n]*\n?$/.test(context.message)
@@ -112,21 +103,11 @@ function missingProgram(context: ErrorContext) {
       `${quote(command)} is part of the shell, and not a program`,
       'Use the `cwd` and `env` options, or pass `shell: true`.',
     )
-  if (
-    /[\\/]/.test(command) &&
-    readBytes(command, MAX_SCRIPT_SIZE)
-      ?.toString()
-      .match(/^#!.*\r\n/)
-  )
-    return advice(
-      'The script has Windows line endings',
-      'They become part of the name of its interpreter. Save it with LF endings.',
-    )
   // Node blames the command when it is the `cwd` option that does not exist.
   if (isInstalled(context, command))
     return advice(
       `${quote(command)} is there, but could not be started`,
-      'Node gives this error too when the folder given as `cwd` does not exist, when an `env` option leaves out `PATH`, or when the `#!` line of a script names a missing program.',
+      'Node gives this error too when the folder given as `cwd` does not exist, when an `env` option leaves out `PATH`, or when the `#!` line of a script names a missing program or has a Windows line ending.',
     )
   const disk = Disk.of(context.report.root)
   if (disk && !/[\\/]/.test(command)) {

@@ -35,11 +35,6 @@ export const compilers = [
     'Node only removes types, and this syntax needs compiling',
     'Start with `--experimental-transform-types` or `--import tsx`, or write it in plain JavaScript.',
   ),
-  fixedRule(
-    /^Reflect\.(?:getMetadata|defineMetadata|getOwnMetadata) is not a function/,
-    '`reflect-metadata` is not loaded',
-    "Put `import 'reflect-metadata'` first in the entry file.",
-  ),
   rule(
     {
       name: /^TypeError$/,

@@ -1,10 +1,12 @@
 // Node's `crypto`.
+import { builtin } from '../../platform/host.ts'
 import { definitionOf } from '../code/bindings.ts'
 import { wholeChainAt } from '../code/expressions.ts'
 import { functionAround } from '../code/functions.ts'
 import { appSite } from '../code/site.ts'
+import { nearest } from '../nearest.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
-import { appArgument, textOf } from '../values/inputs.ts'
+import { appArgument, appCall, knownValue, textOf } from '../values/inputs.ts'
 
 export const crypto = [
   rule({ code: /^ERR_CRYPTO_INVALID_KEYLEN$/ }, async (context) => {
@@ -34,6 +36,7 @@ export const crypto = [
     'That is an encoding, where the name of a hash belongs',
     'Pass one such as `sha512`, and encode the result with `toString`.',
   ),
+  rule(/^(?:Unknown cipher|Invalid digest|Digest method not supported)/, unknownAlgorithm),
   fixedRule(
     { code: /^ERR_CRYPTO_INVALID_IV$/ },
     'The IV has the wrong length',
@@ -62,18 +65,33 @@ export const crypto = [
   fixedRule(
     { code: /^ERR_CRYPTO_HASH_FINALIZED$/ },
     'A hash object can be used only once',
-    'Call `createHash` again for each value.',
+    'Call `createHash` or `createHmac` again for each value.',
   ),
   fixedRule(
     { code: /^ERR_CRYPTO_TIMING_SAFE_EQUAL_LENGTH$/ },
     '`timingSafeEqual` throws when the lengths differ',
     'Compare the lengths first, and treat a difference as no match. Check too that both have the same encoding and prefix.',
   ),
-  fixedRule(
-    /DECODER routines::unsupported|PEM routines:\w*:no start line/,
-    'The key or certificate is not valid PEM text',
-    "Pass the file's contents, and not its path. In an environment variable, line breaks often become `\\n`: restore them with `.replaceAll('\\\\n', '\\n')`.",
-  ),
+  rule(/DECODER routines::unsupported|PEM routines:\w*:no start line/, async (context) => {
+    const call = await appCall(context)
+    const isPrivate = /^(?:create(?:Server|SecureServer|PrivateKey)|sign|privateDecrypt)$/.test(
+      call?.callee.name ?? '',
+    )
+    const given = call?.inputs.find(
+      ({ key = 'key', expression }) =>
+        key === 'key' &&
+        /^-+BEGIN (?:(?:RSA )?PUBLIC|CERT)/.test(textOf(knownValue(call.site, expression)) ?? ''),
+    )
+    return isPrivate && given
+      ? advice(
+          `${quote(given.expression.text)} is a public key or a certificate`,
+          'The private key is needed here.',
+        )
+      : advice(
+          'OpenSSL cannot read the key or certificate',
+          "Pass the PEM file's contents, and not its path, and check that it is of the right kind: private, public or certificate. In an environment variable, line breaks often become `\\n`: restore them with `.replaceAll('\\\\n', '\\n')`.",
+        )
+  }),
   fixedRule(
     /digital envelope routines::unsupported/,
     'OpenSSL 3 has turned this old algorithm off',
@@ -85,6 +103,22 @@ export const crypto = [
     'Encrypt the data with AES, and only its key with RSA.',
   ),
 ]
+
+async function unknownAlgorithm(context: ErrorContext) {
+  const module = builtin('node:crypto')
+  const isCipher = context.message.includes('cipher')
+  const names = (isCipher ? module?.getCiphers() : module?.getHashes()) ?? []
+  const [first, second] = await Promise.all(
+    [0, 1].map(async (at) => textOf((await appArgument(context, at))?.value)),
+  )
+  if (names.includes(second ?? ''))
+    return advice('The arguments are the wrong way round', 'The algorithm comes first, and the key second.')
+  const near = first && nearest(first, names)
+  return advice(
+    `Node has no ${isCipher ? 'cipher' : 'hash'} of this name`,
+    near ? `It has ${quote(near)}.` : `${isCipher ? '`getCiphers()`' : '`getHashes()`'} lists the names.`,
+  )
+}
 
 /** Looks in the file that fails to decrypt for a step that is lost or made afresh. */
 async function cipherMistake(context: ErrorContext) {

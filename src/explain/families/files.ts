@@ -1,7 +1,7 @@
 // A file that is missing, or may not be used.
 
 import { shortPath } from '../../report/walk.ts'
-import { entryType } from '../disk.ts'
+import { Disk, entryType } from '../disk.ts'
 import { missingFile } from '../missing-file.ts'
 import { advice, type ErrorContext, errorField, fixedRule, quote, rule } from '../rule.ts'
 
@@ -37,11 +37,19 @@ export const files = [
     'The path is a folder',
     'Pass `{ recursive: true }` to include what is in it.',
   ),
-  fixedRule(
-    { code: /^ENOTDIR$/ },
-    'A part of the path is a file, where a folder is needed',
-    'When walking a folder, check `isDirectory()` before going into an entry.',
-  ),
+  rule({ code: /^ENOTDIR$/ }, (context) => {
+    const disk = Disk.of(context.report.root)
+    const paths = ['dest', 'path'].flatMap((key) => errorField(context, key) ?? [])
+    const file = paths
+      .flatMap((each) => disk?.ancestors(disk.path.resolve(each)) ?? [])
+      .find((each) => entryType(each) === 'file')
+    return file
+      ? advice(
+          `${quote(shortPath(file, disk?.root))} is a file, where a folder is needed`,
+          'Correct the path. When walking a folder, check `isDirectory()` before going into an entry.',
+        )
+      : undefined
+  }),
   fixedRule(
     { code: /^EBUSY$/, message: /resource busy or locked/ },
     'The file or folder is in use',
@@ -52,30 +60,30 @@ export const files = [
     'The file is closed, or was not opened for this',
     'Await all reads and writes before `close`, close it only once, and check the flag that `open` was given.',
   ),
+  rule(
+    { code: /^ERR_OUT_OF_RANGE$/, message: /^The value of "(?:start|end)" is out of range/ },
+    ({ node }) =>
+      node.frames.some(({ file }) => file === 'node:internal/fs/streams')
+        ? advice(
+            'The range of bytes to read is not valid',
+            '`start` and `end` are whole numbers, with `0 <= start <= end`. For an empty file, `size - 1` is below 0: leave the range out. Check the numbers of a `Range` header first, and answer 416 if they do not fit.',
+          )
+        : undefined,
+  ),
   fixedRule(
     { code: /^EXDEV$/ },
     '`rename` cannot move a file to another disk or mount',
     'Copy it with `copyFile`, and then delete the original.',
   ),
   fixedRule(
-    { code: /^EMFILE$/, message: /, watch/ },
-    'Too many files are being watched',
-    'Leave `node_modules` out of the watch, or raise the limit that `ulimit -n` shows.',
-  ),
-  fixedRule(
-    { code: /^EMFILE$/ },
+    { code: /^EMFILE$/, order: 'last' },
     'Too many files are open at once',
     'Work through them in batches rather than all in parallel, and close each handle. `ulimit -n` shows the limit.',
   ),
   fixedRule(
-    { code: /^ENOSPC$/, message: /watch/ },
+    { code: /^(?:ENOSPC|EMFILE)$/, message: /, watch/ },
     'The limit on watched files is reached',
-    'Leave `node_modules` out of the watch, or raise `fs.inotify.max_user_watches`.',
-  ),
-  fixedRule(
-    { code: /^ERR_OUT_OF_RANGE$/, message: /"length" .* <= 2147483647\. Received \d/ },
-    'One read or write takes 2 GB at most',
-    'Do it in pieces, or use a stream.',
+    'Leave `node_modules` out of the watch. On Linux, you can raise `fs.inotify.max_user_watches`.',
   ),
   fixedRule(
     {
@@ -86,7 +94,7 @@ export const files = [
     'Pass the path. To make a stream of data that you have, use `Readable.from`.',
   ),
   fixedRule(
-    { code: /^ENAMETOOLONG$/ },
+    { code: /^ENAMETOOLONG$/, message: /name too long/ },
     'The path is too long to be a file name',
     "Check that a file's contents were not passed where its path belongs.",
   ),
@@ -98,8 +106,8 @@ export const files = [
 ]
 
 function diagnose(context: ErrorContext) {
-  const given = errorField(context, 'path')
   const call = errorField(context, 'syscall')
+  const given = errorField(context, call === 'chdir' ? 'dest' : 'path')
   if (!given || !call || /^(?:listen|connect|spawn)/.test(call)) return undefined
   const name = quote(shortPath(given, context.report.root))
   const destination = errorField(context, 'dest')
@@ -116,7 +124,7 @@ function diagnose(context: ErrorContext) {
         `${name} is a folder`,
         call === 'unlink'
           ? 'To remove it, use `rm` with `{ recursive: true }`.'
-          : `This call needs the path of a file.${/[\\/]$/.test(given) ? ' Check whether the name that should follow it is empty.' : ''}`,
+          : 'This call needs the path of a file. Check whether the name that should follow the folder is missing or empty.',
       )
     case 'EROFS':
       return advice(`${name} is on a read-only file system`, 'Write somewhere else, such as `os.tmpdir()`.')

@@ -1,20 +1,31 @@
-// A file or a package that an import cannot find.
+// A file that an import cannot find. A name that Node takes for a package is passed to `module-packages.ts`.
 
 import { dataField } from '../../report/reflect.ts'
 import type { Solution } from '../../report/types.ts'
 import { readManifest } from '../../source/disk.ts'
-import { mappedPaths } from '../code/aliases.ts'
+import { bindingOf } from '../code/bindings.ts'
 import { asPath, builtinNames, isRelative, resolveFile, SOURCE_EXTENSIONS } from '../code/modules.ts'
+import { callSite, codeOf } from '../code/site.ts'
 import { Disk, entryType } from '../disk.ts'
+import {
+  folderContents,
+  isBuildOutput,
+  isIgnored,
+  MISSING_SEPARATOR,
+  sampleOf,
+  withSeparator,
+} from '../disk-evidence.ts'
 import { LINKS } from '../links.ts'
 import { nearest } from '../nearest.ts'
-import { declaredPackages, packageManager, packageName, withVersion } from '../packages.ts'
-import { advice, type ErrorContext, quote, rule } from '../rule.ts'
+import { packageManager, packageName } from '../packages.ts'
+import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
 import { isMisspelt } from '../spelling.ts'
+import { missingPackage, missingSubpath, packageAround } from './module-packages.ts'
 
 const WANTED = /^(?:Cannot find (?:module|package)|Directory import) '(.+?)'(?= |$)/m
 const IMPORTER = /(?: imported from |\nRequire stack:\n- |' from ')([^\n]+?)'?$/m
-const SAMPLE = /[._-](?:example|sample|template|dist)\b|^(?:example|sample)[._-]/
+const REQUIRE_TRIES = '`require` only tries `.js`, `.json` and `.node`.'
+const MAX_NAMESAKES = 3
 
 export const missingModule = [
   rule(
@@ -23,7 +34,7 @@ export const missingModule = [
   ),
 ]
 
-function diagnose(context: ErrorContext) {
+async function diagnose(context: ErrorContext) {
   const { node, message, report } = context
   if (node.code === 'ERR_UNKNOWN_BUILTIN_MODULE') {
     const name = message.split('node:')[1] ?? ''
@@ -48,10 +59,10 @@ function diagnose(context: ErrorContext) {
   if (disk.path.sep === '/' && wanted.includes('\\') && resolveFile(importer, wanted.replaceAll('\\', '/')))
     return advice('A backslash separates folders only on Windows', 'Write `/`, which works everywhere.')
   const rooted =
-    node.code === 'MODULE_NOT_FOUND' &&
     /^\/\w/.test(wanted) &&
     !disk.contains(wanted) &&
-    resolveFile(importer, `.${wanted}`)
+    (resolveFile(importer, `.${wanted}`) ??
+      resolveFile(disk.path.join(disk.root, 'package.json'), `.${wanted}`))
   if (rooted)
     return advice(
       `${quote(wanted)} starts at the root of the disk`,
@@ -59,7 +70,19 @@ function diagnose(context: ErrorContext) {
     )
   return isRelative(wanted) || disk.path.isAbsolute(wanted)
     ? missingFile(context, disk, disk.path.resolve(disk.path.dirname(importer), wanted), importer)
-    : missingPackage(context, disk, wanted, importer)
+    : missingPackage(context, disk, await wholeSpecifier(context, wanted, importer), importer)
+}
+
+/** For an ES module, the message has only the part that Node takes for the package, such as `@/lib` of `@/lib/db`. */
+async function wholeSpecifier(context: ErrorContext, start: string, importer: string): Promise<string> {
+  const code = context.message.startsWith('Cannot find package') ? await codeOf(context, importer) : undefined
+  const [first] =
+    code?.where(
+      (at) =>
+        (code.is(at - 1, 'from', 'import') || code.is(at - 2, 'import')) &&
+        `${code.literal(at)}/`.startsWith(`${start}/`),
+    ) ?? []
+  return code && first !== undefined ? code.literal(first) : start
 }
 
 async function missingFile(
@@ -82,11 +105,15 @@ async function missingFile(
     SOURCE_EXTENSIONS.map((extension) => stem + extension).find((file) => entryType(file) === 'file')
 
   const completed = existing(target)
+  const library = packageAround(importer)
+  if (isEsm && library && (completed || existing(path.join(target, 'index'))))
+    return advice(
+      `${quote(library)} imports a file without its full name`,
+      'ES modules need the file extension, so the package is at fault, or is made for bundlers. Update it, or load its CommonJS build with `require`.',
+    )
   if (completed) {
     if (!isEsm && /\.tsx?$/.test(completed)) return uncompiled(named(completed))
-    const why = isEsm
-      ? 'ES modules need the file extension.'
-      : '`require` only tries `.js`, `.json` and `.node`.'
+    const why = isEsm ? 'ES modules need the file extension.' : REQUIRE_TRIES
     return advice(
       `${named(target)} lacks its extension`,
       `${why} Write ${named(completed)}.`,
@@ -95,23 +122,33 @@ async function missingFile(
   }
   if (entryType(target) === 'folder') {
     const index = existing(path.join(target, 'index'))
+    if (index && !isEsm && /\.tsx?$/.test(index)) return uncompiled(named(index))
+    const inside = disk.names(target).sort()
     const fix = index
-      ? `ES modules do not look for an index file. Write ${named(index)}.`
-      : 'It has no index file. Name a file in it.'
+      ? `${isEsm ? 'ES modules do not look for an index file.' : REQUIRE_TRIES} Write ${named(index)}.`
+      : `It has no index file. ${inside.length > 0 ? `Name a file in it: it holds ${quoteAll(inside)}` : 'It is empty'}.`
     return inPackage && !index
-      ? undefined
+      ? missingSubpath(context, inPackage, packageName(inPackage) ?? inPackage, importer)
       : advice(`${named(target)} is a folder`, fix, isEsm ? LINKS.extensions : undefined)
   }
   if (inPackage) {
     const owner = packageName(inPackage) ?? inPackage
-    return importer.replaceAll(path.sep, '/').includes(`/node_modules/${owner}/`)
+    return library === owner
       ? advice(
           `The installed ${quote(owner)} lacks one of its own files`,
           `Delete \`node_modules\` and run ${quote(`${packageManager(disk)} install`)}. If it is still missing, that version of the package is broken.`,
         )
-      : undefined
+      : missingSubpath(context, inPackage, owner, importer)
   }
   const title = `${named(target)} does not exist`
+  const joined = withSeparator(disk, target, [importer], SOURCE_EXTENSIONS)
+  if (joined) return advice(title, `${named(joined)} does. ${MISSING_SEPARATOR}`)
+  const variable = await unfilledVariable(context, path.basename(target))
+  if (variable)
+    return advice(
+      title,
+      `If you mean the variable, write ${quote(`\${${variable}}`)} in the template string.`,
+    )
   const sibling = existing(target.replace(/\.[cm]?[jt]sx?$/, ''))
   if (sibling && /\.[cm]?tsx?$/.test(sibling)) return uncompiled(named(sibling))
   const near = sibling ?? disk.correctPath(target, SOURCE_EXTENSIONS)
@@ -126,144 +163,69 @@ async function missingFile(
       `${named(near)} does. ${isCase ? 'The letter case differs, which matters on this file system.' : 'Check the spelling.'}`,
     )
   }
-  const base = path.basename(target)
-  const stem = base.replace(/\.\w+$/, '')
-  const sample = disk
-    .names(path.dirname(target))
-    .find((name) => SAMPLE.test(name) && name.replace(SAMPLE, '').replace(/\.\w+$/, '') === stem)
-  if (sample) return advice(title, `${quote(sample)} is beside it. Copy that to this name, and fill it in.`)
-  const [output = ''] = path.relative(disk.root, target).split(path.sep)
-  const build = dataField(readManifest(disk.root)?.scripts, 'build')
-  const isOutput =
-    typeof build === 'string' && (/^(?:dist|build|out)$/.test(output) || build.includes(` ${output}`))
-  if (isOutput && !entryType(path.dirname(target)))
-    return advice(title, `The project has not been built. Run ${quote(`${packageManager(disk)} run build`)}.`)
-  const moved = movedFile(disk, target, importer)
-  if (moved) return advice(title, `There is a file of that name at ${named(moved)}.`)
-  const [similar, ...others] = disk
-    .names(path.dirname(target))
-    .filter(
-      (name) =>
-        stem.length > 2 && name.toLowerCase().startsWith(stem.toLowerCase()) && /\.[cm]?[jt]sx?$/.test(name),
-    )
-    .map((name) => path.join(path.dirname(target), name))
-  return similar && similar !== importer && others.length === 0
-    ? advice(title, `The nearest name in that folder is ${named(similar)}.`)
-    : undefined
+  return advice(title, whyAbsent(disk, target, importer))
 }
 
-/** The project's only file whose path ends as the missing one does. A longer ending is tried before a shorter. */
-function movedFile(disk: Disk, target: string, importer: string): string | undefined {
+/** The last part of the path, if it is the name of an earlier variable, written bare between backticks. */
+async function unfilledVariable(context: ErrorContext, name: string): Promise<string | undefined> {
+  const site = await callSite(context)
+  if (!site?.code.at(site.index + 2).text.endsWith(`/${name}\``)) return undefined
+  const binding = bindingOf(site.code, name, site.index)
+  return binding && binding.value !== site.index && binding.index < site.index ? name : undefined
+}
+
+/** The strongest evidence about a file that no small change to the path would find. */
+function whyAbsent(disk: Disk, target: string, importer: string): string {
+  const { path } = disk
+  const sample = sampleOf(disk, target)
+  if (sample) return `${quote(sample)} is beside it. Copy that to this name, and fill it in.`
+  const [output = ''] = path.relative(disk.root, target).split(path.sep)
+  const build = dataField(readManifest(disk.root)?.scripts, 'build')
+  const isOutput = typeof build === 'string' && (isBuildOutput(disk, target) || build.includes(` ${output}`))
+  if (isOutput && !entryType(path.join(disk.root, output)))
+    return `The project has not been built. Run ${quote(`${packageManager(disk)} run build`)}.`
+  const moved = namesakes(disk, target, importer)
+  const places = quoteAll(moved.map((file) => disk.specifier(importer, file)))
+  if (places && isBuildOutput(disk, target) && !moved.some((file) => isBuildOutput(disk, file)))
+    return `The source is at ${places}, but the build has no such file. Build again, and check that the build compiles or copies it.`
+  if (!isBuildOutput(disk, target) && isIgnored(disk, target, SOURCE_EXTENSIONS))
+    return '`.gitignore` lists it, so a clone or a deployment lacks it. Create it here, or run the step that generates it.'
+  if (places) return `There is a file of that name at ${places}.`
+  const stem = path
+    .basename(target)
+    .replace(/\.\w+$/, '')
+    .toLowerCase()
+  const [similar, ...others] = disk
+    .names(path.dirname(target))
+    .filter((name) => stem.length > 2 && name.toLowerCase().startsWith(stem) && /\.[cm]?[jt]sx?$/.test(name))
+    .map((name) => path.join(path.dirname(target), name))
+  if (similar && similar !== importer && others.length === 0)
+    return `The nearest name in that folder is ${quote(disk.specifier(importer, similar))}.`
+  const contents = folderContents(disk, target)
+  return contents
+    ? `${contents} Correct the path, or create the file.`
+    : `The path leads out of the project, to ${quote(target)}. It starts from the folder of the importing file: count its \`..\` from there.`
+}
+
+/** The project's few files whose paths end as the missing one does. A longer ending is tried before a shorter. */
+function namesakes(disk: Disk, target: string, importer: string): string[] {
   const { files, isComplete } = disk.files()
   const { sep } = disk.path
-  const segments = target.split(sep)
+  const segments = target.replace(/\.[cm]?js$/, '').split(sep)
+  const endings = ['', ...SOURCE_EXTENSIONS, ...SOURCE_EXTENSIONS.map((each) => `${sep}index${each}`)]
   for (const length of isComplete ? [3, 2, 1] : []) {
     const ending = sep + segments.slice(-length).join(sep)
     if (ending.startsWith(`${sep}index`)) continue
-    const endings = ['', ...SOURCE_EXTENSIONS, ...SOURCE_EXTENSIONS.map((each) => `${sep}index${each}`)]
     const found = files.filter(
       (file) => file !== importer && endings.some((each) => file.endsWith(ending + each)),
     )
-    if (found.length > 0) return found.length === 1 ? found[0] : undefined
+    if (found.length > 0) return found.length <= MAX_NAMESAKES ? found.sort() : []
   }
-  return undefined
+  return []
 }
-
-const unknownAlias = (specifier: string) =>
-  advice(
-    `${quote(specifier)} is a path alias that Node does not know`,
-    'Node does not read `paths` in `tsconfig.json`. Use a relative path, or `imports` in `package.json`.',
-  )
 
 const uncompiled = (file: string) =>
   advice(
     `${file} is TypeScript that has not been compiled`,
     'Run the compiled output, or run through a loader: `node --import tsx`.',
   )
-
-function missingPackage(
-  context: ErrorContext,
-  disk: Disk,
-  specifier: string,
-  importer: string,
-): Solution | undefined {
-  const { path } = disk
-  const name = packageName(specifier)
-  if (!name) {
-    const meant = specifier.startsWith('.') && resolveFile(importer, specifier.replace(/^\.+/, '$&/'))
-    if (meant)
-      return advice(
-        `${quote(specifier)} was taken for a package`,
-        `A \`/\` is missing after the dot: ${quote(disk.specifier(importer, meant))}.`,
-      )
-    return /^[@~](?:\/|$)/.test(specifier) ? unknownAlias(specifier) : undefined
-  }
-  const folders = disk.ancestors(path.dirname(importer))
-  if (folders.some((folder) => entryType(path.join(folder, 'node_modules', name))))
-    return missingSubpath(context, specifier, name, importer)
-  if (!/[\\/]node_modules[\\/]/.test(importer) && isAlias(disk, importer, specifier))
-    return unknownAlias(specifier)
-  const manager = packageManager(disk)
-  const title = `The package ${quote(name)} is not installed`
-  const declared = declaredPackages(context, importer)
-  if (
-    dataField(readManifest(disk.root)?.devDependencies, name) &&
-    entryType(path.join(disk.root, 'node_modules'))
-  )
-    return advice(
-      title,
-      `It is in \`package.json\`. Run ${quote(`${manager} install`)}. A production install leaves out \`devDependencies\`: if the app needs it to run, move it to \`dependencies\`.`,
-    )
-  if (declared.includes(name))
-    return advice(title, `It is in \`package.json\`. Run ${quote(`${manager} install`)}.`)
-  const add = quote(`${manager} ${manager === 'npm' ? 'install' : 'add'} ${name}`)
-  const library = packageName(
-    importer.replaceAll(path.sep, '/').split('/node_modules/').slice(1).at(-1) ?? '',
-  )
-  if (library) return advice(title, `${quote(library)} needs it. Run ${add}.`)
-
-  const local = [importer, path.join(disk.root, 'package.json')]
-    .map(
-      (from) =>
-        resolveFile(from, `./${specifier}`) ??
-        [path.join(path.dirname(from), name)].find((folder) => entryType(folder) === 'folder'),
-    )
-    .find((file) => file && file !== importer)
-  if (local)
-    return advice(
-      `${quote(specifier)} was taken for a package`,
-      `A path to a file of your own starts with \`./\` or \`../\`, as in ${quote(disk.specifier(importer, local))}.`,
-    )
-  const near = nearest(name, [
-    ...declared,
-    ...builtinNames(),
-    ...disk.names(path.join(disk.root, 'node_modules')),
-  ])
-  if (near) return advice(title, `${quote(near)} is available. Check the spelling.`)
-  return advice(title, `It is not in \`package.json\` either. If the name is right, run ${add}.`)
-}
-
-/** A path inside an installed package that the package does not have. */
-function missingSubpath(
-  context: ErrorContext,
-  specifier: string,
-  name: string,
-  importer: string,
-): Solution | undefined {
-  if (specifier === name) return undefined
-  return advice(
-    `${withVersion(context, name, importer)} has no ${quote(specifier.slice(name.length + 1))}`,
-    `The code may be written for another version. Check the path, or import from ${quote(name)} itself.`,
-  )
-}
-
-/** Whether `paths` in a `tsconfig.json` or `jsconfig.json` above the importer has a pattern for the specifier. */
-function isAlias(disk: Disk, importer: string, specifier: string): boolean {
-  const folders = disk.ancestors(disk.path.dirname(importer)).filter((folder) => disk.contains(folder))
-  const configs = folders.flatMap((folder) =>
-    disk
-      .names(folder)
-      .flatMap((name) => (/^[jt]sconfig(?:\..+)?\.json$/.test(name) ? disk.path.join(folder, name) : [])),
-  )
-  return configs.some((file) => mappedPaths(file, specifier))
-}

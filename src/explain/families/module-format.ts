@@ -1,8 +1,10 @@
 // Mix-ups between ES modules and CommonJS.
 
+import type { Frame } from '../../report/types.ts'
 import { onLine, throwSite } from '../code/site.ts'
 import { LINKS } from '../links.ts'
 import { packageName } from '../packages.ts'
+import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, firstFrameLine, fixedRule, isEvaluated, quote, rule } from '../rule.ts'
 
 const OR_COMMONJS = 'To keep the file as CommonJS, name it `.cjs`.'
@@ -27,7 +29,7 @@ export const moduleFormat = [
   rule(
     {
       name: /^SyntaxError$/,
-      message: /^(?:Cannot use '?import|Unexpected token 'export'|await is only valid)/,
+      message: /^(?:Cannot use '?import|Unexpected token 'export')/,
     },
     diagnose,
   ),
@@ -40,10 +42,18 @@ export const moduleFormat = [
     '`import` takes a URL, and was given a Windows path',
     'Convert it with `pathToFileURL(path).href`, from `node:url`.',
   ),
+  rule(
+    { code: /^ERR_UNSUPPORTED_ESM_URL_SCHEME$/, message: /Received protocol '(https?|npm|jsr):'/ },
+    (_, scheme) =>
+      advice(
+        `Node does not import from ${quote(`${scheme}:`)} addresses`,
+        'That works in Deno or a browser. Install the package, and import it by its name alone.',
+      ),
+  ),
   fixedRule(
     {
       code: /^ERR_INVALID_PACKAGE_CONFIG$/,
-      message: /^Invalid package config \S+(?: while importing .*)?\.$/,
+      message: /^Invalid package config (?!.*"exports")/,
     },
     'That `package.json` cannot be read as JSON',
     'Look for a trailing comma, a comment or the markers of a merge conflict. An empty file needs `{}`.',
@@ -126,24 +136,18 @@ async function diagnose(context: ErrorContext) {
       ? advice(`${quote(name)} does not exist in an ES module`, fix, LINKS.moduleSystem)
       : undefined
   }
-  if (message.startsWith('await'))
-    return advice(
-      '`await` is outside an `async` function',
-      'Mark the function around it `async`. At the top level of a file, `await` needs an ES module.',
-    )
   if (!node.frames.some((frame) => frame.file?.startsWith('node:internal/modules'))) return undefined
-  if (node.frames.some((frame) => frame.file === 'node:vm' && frame.function?.includes('Script')))
-    return undefined
+  // Neither a script that `vm` compiles nor a malformed `export` in an ES module is a matter of the format.
+  const isOtherParse = ({ file, function: name = '' }: Frame) =>
+    (file === 'node:vm' && name.includes('Script')) || name === 'compileSourceTextModule'
+  if (node.frames.some(isOtherParse)) return undefined
   const owner = node.frames[0]?.package?.name
   if (owner)
     return advice(
       `${quote(owner)} has ES module syntax, but is marked as CommonJS`,
-      'The package is at fault, or is made for bundlers. Look for a newer version, or another entry of it.',
-    )
-  if (/\.tsx?$/.test(node.frames[0]?.file ?? ''))
-    return advice(
-      'This TypeScript file reached Node with its `import` and `export` still in it',
-      'Run it with `node --import tsx`, or run the compiled output. With ts-node, set `module` to `CommonJS` in `tsconfig.json`.',
+      (await isDeepImport(context, owner))
+        ? `The import names a source file inside it. Import ${quote(owner)} itself, or a built file of it.`
+        : 'The package is at fault, or is made for bundlers. Look for a newer version, or another entry of it.',
     )
   const isCjsFile = node.frames[0]?.file?.endsWith('.cjs')
   return advice(
@@ -153,4 +157,11 @@ async function diagnose(context: ErrorContext) {
       : MAKE_MODULE,
     LINKS.moduleSystem,
   )
+}
+
+/** Whether the app names the very file of the package that failed, and not the package alone. */
+async function isDeepImport(context: ErrorContext, owner: string): Promise<boolean> {
+  const file = context.node.frames[0]?.file?.replaceAll('\\', '/') ?? ''
+  const isPath = (text: string) => text.startsWith(`${owner}/`) && file.includes(`/node_modules/${text}`)
+  return (await findInProject(context, `${owner}/`, (code, at) => isPath(code.literal(at)))).length > 0
 }

@@ -1,5 +1,6 @@
 // Node's own functions, used in a way or at a time that they do not support.
-import { callSite, mark } from '../code/site.ts'
+import { functionAt } from '../code/functions.ts'
+import { callAt, callSite, mark } from '../code/site.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { appArgument, appCall } from '../values/inputs.ts'
 import { capturedValue, typeName } from '../values/lookup.ts'
@@ -29,6 +30,56 @@ export const nodeApis = [
       'For a file, pass `createWriteStream(path)`. If a function makes the stream, call it. Convert a web stream with `Writable.fromWeb`.',
     )
   }),
+  rule(
+    {
+      code: /^ERR_INVALID_ARG_TYPE$/,
+      message: /^The "fd" argument must be of type number\. Received type string \('\D/,
+      order: 'first',
+    },
+    async (context) => {
+      const name = (await callSite(context)) && (await appCall(context))?.callee.name
+      if (!name) return undefined
+      const byPath = name
+        .replace(/^(read|write)(Sync)?$/, '$1File$2')
+        .replace(/^f(?=stat|ch|trunc|utimes)/, '')
+      return advice(
+        `${quote(name)} takes a file descriptor, and not a path`,
+        byPath === name ? 'Pass the number that `open` gives.' : `For a path, use ${quote(byPath)}.`,
+      )
+    },
+  ),
+  fixedRule(
+    {
+      code: /^ERR_INVALID_ARG_TYPE$/,
+      message: /^The "emitter" argument .*Received type string/,
+      order: 'first',
+    },
+    'This is the `events` module or its class, and not an emitter',
+    'Make one with `new EventEmitter()`, and listen on that.',
+  ),
+  fixedRule(
+    {
+      code: /^ERR_INVALID_ARG_TYPE$/,
+      message: /^The "code" argument must be of type number/,
+      order: 'first',
+    },
+    'A process exits with a number',
+    'Pass 0 for success or 1 for failure. As a listener for a signal, `process.exit` gets its name: write `() => process.exit()`.',
+  ),
+  rule(
+    {
+      code: /^ERR_INVALID_ARG_TYPE$/,
+      message: /^The "(data|newPath|dest)" argument .*Received function/s,
+      order: 'first',
+    },
+    async (context, name) => {
+      const site = await callSite(context)
+      const second = site?.code.items(callAt(site) ?? -1)[1]
+      return site && second && functionAt(site.code, second)
+        ? advice(`The call leaves out ${quote(name)}`, 'It goes after the path, and before the callback.')
+        : undefined
+    },
+  ),
   fixedRule(
     { code: /^ERR_METHOD_NOT_IMPLEMENTED$/, message: /^The _read\(\)/ },
     'The readable stream has no `read` function',

@@ -113,17 +113,12 @@ export const objects = [
     )
   }),
   rule(/^Cannot set property (\w+) of \S+.{0,20} which has only a getter/, (context, name) =>
-    /^(?:crypto|navigator)$/.test(name) && context.message.includes('#<Object>')
+    context.node.frames[0]?.origin === 'app' && name !== 'query'
       ? advice(
-          `Node has its own global ${quote(name)}`,
-          'Remove the polyfill, or declare a variable with `const`. To replace it, use `Object.defineProperty`.',
+          `${quote(name)} is computed by a getter`,
+          'Keep the value under another name, or add a setter if the class is yours.',
         )
-      : context.node.frames[0]?.origin === 'app' && name !== 'query'
-        ? advice(
-            `${quote(name)} is computed by a getter`,
-            'Keep the value under another name, or add a setter if the class is yours.',
-          )
-        : undefined,
+      : undefined,
   ),
   rule(
     /^Right-hand side of 'instanceof' is not an object|^Cannot use 'in' operator to search for '.*' in (undefined|null)$/,
@@ -173,24 +168,9 @@ export const objects = [
     'Write the data in pieces, to a stream. If it should be small, look for a loop that never ends.',
   ),
   fixedRule(
-    /^Cannot redefine property: /,
-    'The property was defined as fixed',
-    "A module's exports are like that, so a test must mock the whole module. If your code calls `defineProperty` twice, pass `configurable: true`.",
-  ),
-  fixedRule(
     /^Iterator value .{0,200} is not an entry object/,
     'A Map or `Object.fromEntries` needs a list of pairs',
     'Give it `[[key, value], …]`. For a list of single values, use a `Set`.',
-  ),
-  fixedRule(
-    /^CreateListFromArrayLike called on non-object/,
-    '`apply` takes its arguments as one array',
-    'Put them in square brackets, or use `call`.',
-  ),
-  fixedRule(
-    /^Chaining cycle detected for promise/,
-    'A promise waits for itself',
-    'A `then` callback returns the promise that this same `then` made. Return the value, or another promise.',
   ),
   fixedRule(
     /^Promise resolver \S+ is not a function/,

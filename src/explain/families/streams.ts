@@ -56,6 +56,15 @@ export const streams = [
             'Put a transform between them that calls `JSON.stringify`, or give the destination `objectMode: true`.',
           ),
   ),
+  rule({ code: /^ERR_INVALID_ARG_TYPE$/, message: /^The "buf" argument/ }, ({ node }) =>
+    node.frames[0]?.file === 'node:string_decoder' &&
+    node.frames[1]?.file === 'node:internal/streams/readable'
+      ? advice(
+          'A stream of objects has an encoding',
+          'An encoding turns bytes into text. Remove the `encoding` option or the call to `setEncoding`.',
+        )
+      : undefined,
+  ),
   fixedRule(
     { code: /^ERR_INVALID_STATE$/, message: /Controller is already closed/ },
     'The web stream was closed before this call',
@@ -72,14 +81,9 @@ export const streams = [
     "Node throws in that case. Add `.on('error', …)` to the emitter, and emit an `Error` so that it has a stack.",
   ),
   fixedRule(
-    { code: /^ERR_SERVER_ALREADY_LISTEN$/ },
-    '`listen` was called twice on one server',
-    'Keep one call, in the file that starts the app.',
-  ),
-  fixedRule(
     { code: /^Z_DATA_ERROR$/, message: /incorrect header check/ },
     'The data is not compressed in this format',
-    'HTTP clients unzip a response by themselves, so it may be plain already. A `.zip` archive needs a library, and raw deflate needs `inflateRaw`. Keep compressed data as a `Buffer`, never as a string.',
+    'HTTP clients unzip a response by themselves, so it may be plain already. A `.zip` archive needs a library, and raw deflate needs `inflateRaw`. Pass the bytes as a `Buffer`: read a file first, and decode base64 text first.',
   ),
   fixedRule(
     { code: /^Z_BUF_ERROR$/ },

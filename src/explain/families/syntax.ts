@@ -3,9 +3,10 @@
 import { readBytes } from '../../source/disk.ts'
 import { bindingsOf } from '../code/bindings.ts'
 import { bracketFault, CLOSERS } from '../code/brackets.ts'
-import { functionAround, functionsIn } from '../code/functions.ts'
+import { callbackUse, functionAround, functionsIn } from '../code/functions.ts'
 import { codeOf, placeOf, type Site, throwSite } from '../code/site.ts'
 import { CERTAIN_SLIPS, LIKELY_SLIPS } from '../code/slips.ts'
+import { slipInLine } from '../code/slips-by-line.ts'
 import type { Code } from '../code/tokens.ts'
 import { nearest } from '../nearest.ts'
 import { findInProject } from '../project.ts'
@@ -29,25 +30,17 @@ export const syntax = [
     },
     async (context) => {
       const site = await throwSite(context)
-      return site && wrongBracket(site.code)
+      return site && (wrongBracket(site.code) ?? slipInLine(await failingLine(context)))
     },
   ),
   rule({ name: /^SyntaxError$/, message: PARSE_ERROR, order: 'last' }, diagnose),
-  rule({ name: /^SyntaxError$/, message: /^await is only valid/, order: 'first' }, async (context) => {
-    const site = await throwSite(context)
-    return site && functionAround(site.code, site.index)?.name === 'constructor'
-      ? awaitOutsideAsync(site)
-      : undefined
-  }),
+  rule({ name: /^SyntaxError$/, message: /^await is only valid/ }, async (context) =>
+    awaitOutsideAsync(await throwSite(context)),
+  ),
   fixedRule(
     /^Class constructor may not be an async method/,
     'A constructor must finish at once',
     ASYNC_FACTORY,
-  ),
-  fixedRule(
-    /^'super' keyword unexpected here/,
-    '`super` has no base class here',
-    '`super()` works only in the constructor of a class that has `extends`. Check for that, and the spelling of `constructor`.',
   ),
   // This is how esbuild, and so tsx, reports a file that does not parse.
   rule(
@@ -95,11 +88,6 @@ export const syntax = [
     'Something other than a list of parameters comes before `=>`',
     'Look for a missing `=` or comma before the list, a misspelt `async`, or a method that mixes `name()` with `=>`.',
   ),
-  fixedRule(
-    /^Identifier '\.default' has already been declared|^Duplicate export of 'default'/,
-    'The file has two default exports',
-    'Keep one, and export the other by name.',
-  ),
   rule(/^Export '([\w$]+)' is not defined in module/, async (context, name) => {
     const file = context.node.frames[0]?.file
     const code = file ? await codeOf(context, file) : undefined
@@ -141,11 +129,26 @@ export const syntax = [
   ),
 ]
 
+async function failingLine({
+  node: {
+    frames: [top],
+  },
+  sources,
+}: ErrorContext): Promise<string> {
+  const text = top?.origin === 'app' && top.file ? await sources.text(top.file) : undefined
+  return text?.split('\n')[(top?.line ?? 0) - 1] ?? ''
+}
+
 async function diagnose(context: ErrorContext) {
   const { message, node } = context
   const file = node.frames[0]?.origin === 'app' ? node.frames[0].file : undefined
+  if (file?.endsWith('.env'))
+    return advice(
+      'An environment file was loaded as JavaScript',
+      'Load it with `dotenv`, or `node --env-file`.',
+    )
   const text = file && (await context.sources.text(file))
-  const line = text?.split('\n')[(node.frames[0]?.line ?? 0) - 1] ?? ''
+  const line = await failingLine(context)
   if (text && /^(?:<{7}|={7}|>{7})/.test(line))
     return advice('The file has a merge conflict in it', 'Keep one side, and remove the marker lines.')
   if (file && readBytes(file, MAX_FILE_SIZE)?.subarray(0, 20).includes(0))
@@ -170,9 +173,14 @@ async function diagnose(context: ErrorContext) {
     )
   if (message.includes("token '<'") && (/<[A-Za-z>]/.test(line) || (!text && isCompiling(context))))
     return advice('Node does not read JSX', NEEDS_COMPILER)
+  if (message.includes("token ':'") && /^\s*\{\s*"/.test(text ?? ''))
+    return advice(
+      'The file holds JSON, and was loaded as JavaScript',
+      'Name it `.json`, or export the object.',
+    )
 
   const site = await throwSite(context)
-  if (site) return atToken(site)
+  if (site) return slipInLine(line) ?? atToken(site)
   const code = file && message.includes('end of input') ? await codeOf(context, file) : undefined
   if (code) return openTemplate(code) ?? wrongBracket(code)
   // Node gives no position for an ES module that was loaded with `import()`.
@@ -185,13 +193,27 @@ async function diagnose(context: ErrorContext) {
 const isCompiling = ({ node }: ErrorContext): boolean =>
   node.frames.some((frame) => /^(?:compileSourceTextModule|wrapSafe)$/.test(frame.function ?? ''))
 
-const awaitOutsideAsync = (site: Site) =>
-  functionAround(site.code, site.index)?.name === 'constructor'
-    ? advice('A constructor cannot use `await`', ASYNC_FACTORY)
-    : advice(
-        '`await` is outside an `async` function',
-        `Mark the function around ${placeOf(site)} \`async\`. A callback needs that itself, even inside an \`async\` function.`,
-      )
+function awaitOutsideAsync(site: Site | undefined) {
+  const title = '`await` is outside an `async` function'
+  const fn = site && functionAround(site.code, site.index)
+  if (!site || !fn)
+    return advice(
+      title,
+      `${site ? 'Move this code into one, and call it' : 'Mark the function around it `async`'}. At the top level of a file, \`await\` needs an ES module.`,
+    )
+  if (fn.name === 'constructor') return advice('A constructor cannot use `await`', ASYNC_FACTORY)
+  const method = callbackUse(site.code, fn)?.callee.name ?? ''
+  if (/^(?:forEach|map|filter|find|some|every|reduce)$/.test(method))
+    return advice(
+      title,
+      `It is in the callback of ${quote(method)} at ${placeOf(site)}, which would not wait even if it were \`async\`. Use a \`for … of\` loop${method === 'map' ? ', or an `async` callback inside `await Promise.all(…)`' : ''}.`,
+    )
+  const isInner = functionAround(site.code, fn.first - 1)?.isAsync
+  return advice(
+    title,
+    `Mark the function around ${placeOf(site)} \`async\`.${isInner ? ' A callback needs that itself, even inside an `async` function.' : ''}`,
+  )
+}
 
 function atToken(site: Site) {
   const { code, index } = site

@@ -16,10 +16,7 @@ export const textAndDates = [
   rule({ name: /^SyntaxError$/, message: /^Invalid regular expression: / }, invalidPattern),
   rule({ name: /^URIError$/, message: /^URI malformed|^Failed to decode param/ }, ({ node }) =>
     node.frames[0]?.function?.startsWith('encode')
-      ? advice(
-          'The text has half of an emoji or another surrogate pair',
-          'It was cut in the middle of a character. Call `toWellFormed()` on it first.',
-        )
+      ? undefined
       : advice(
           'The text has a `%` that starts no valid escape',
           'It was never encoded, or is decoded twice: frameworks decode parameters already. A literal `%` is sent as `%25`.',
@@ -42,6 +39,11 @@ export const textAndDates = [
     /^Incorrect locale information provided|^Invalid language tag/,
     'That is not a language tag',
     'A locale is one tag with a hyphen, such as `en-US`, and a format goes in the options after it. An `Accept-Language` header is a list, and must be parsed first.',
+  ),
+  fixedRule(
+    /^Can't set option \w+ when (?:date|time)Style is used|^Invalid option : (?:option|dateStyle|timeStyle)$/,
+    'These options for formatting a date do not go together',
+    'Use either `dateStyle` and `timeStyle`, or single fields such as `month` and `timeZoneName`. For both a date and a time, call `toLocaleString`.',
   ),
   rule({ name: /^InvalidCharacterError$/ }, ({ node }) => {
     const uses = (name: string) => node.frames.some((frame) => frame.function === name)

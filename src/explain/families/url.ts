@@ -23,6 +23,11 @@ function diagnose(context: ErrorContext) {
           'The base URL is not absolute',
           'The second argument of `new URL` must start with a scheme, such as `http://`.',
         )
+  if (context.node.frames.some((frame) => frame.function?.endsWith('fileURLToPath')))
+    return advice(
+      '`fileURLToPath` takes a `file:` URL',
+      'Pass `import.meta.url`. A path needs no converting.',
+    )
   if (input === '') return advice('The URL is empty', 'Check where it should get its value.')
   if (/^(?:undefined|null)\b|:undefined\b/.test(input))
     return advice(
