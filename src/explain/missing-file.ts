@@ -98,17 +98,19 @@ export async function missingFile(
   const ignored = isIgnored(disk, target)
     ? ' `.gitignore` lists it, so a clone or a deployment lacks it.'
     : ''
-  const contents = folderContents(disk, target)
-  if (entryType(folder)) return contents ? advice(title, contents + ignored) : undefined
+  if (entryType(folder)) {
+    const contents = folderContents(disk, target)
+    return contents ? advice(title, contents + ignored) : undefined
+  }
   const isReading =
     call !== 'open' || context.node.frames.some((frame) => /readFile/.test(frame.function ?? ''))
   const fix = isReading
     ? 'Check the path, and whether a build or another step should have made it.'
     : `Check the path. To write there, first create it ${MAKE_FOLDER}`
-  return advice(
-    `The folder ${named(folder)} does not exist`,
-    `${fix}${ignored || ` ${contents ?? ''}`}`.trim(),
-  )
+  const evidence =
+    folderContents(disk, folder) ??
+    'It is outside the project: it may be a path of another machine, or one that the container does not mount.'
+  return advice(`The folder ${named(folder)} does not exist`, fix + (ignored || ` ${evidence}`))
 }
 
 /** A path whose text shows the mistake. */

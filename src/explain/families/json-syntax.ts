@@ -31,7 +31,7 @@ const MESSAGE_FIXES: [RegExp, string][] = [
     'A key in double quotes must come there. Look for single quotes, a comment or an unquoted key.',
   ],
   [
-    /^Unexpected token '[A-Za-z]', .*": ?(?!True|False|None|NaN|undefined)[A-Za-z]/s,
+    /^Unexpected token '[A-Za-z<]', .*": ?(?!True|False|None|NaN|undefined)[A-Za-z<]/s,
     'A value that is text needs double quotes at both ends.',
   ],
   [

@@ -123,6 +123,11 @@ async function missingFile(
   if (entryType(target) === 'folder') {
     const index = existing(path.join(target, 'index'))
     if (index && !isEsm && /\.tsx?$/.test(index)) return uncompiled(named(index))
+    if (!index && !inPackage && !disk.contains(target))
+      return advice(
+        `${named(target)} is a folder outside the project, with no index file`,
+        "If the code was copied from a library's examples, import the library by its name.",
+      )
     const inside = disk.names(target).sort()
     const fix = index
       ? `${isEsm ? 'ES modules do not look for an index file.' : REQUIRE_TRIES} Write ${named(index)}.`
