@@ -1,8 +1,8 @@
 // Node's `crypto`.
-import { builtin } from '../../platform/host.ts'
 import { definitionOf } from '../code/bindings.ts'
 import { wholeChainAt } from '../code/expressions.ts'
 import { functionAround } from '../code/functions.ts'
+import { builtinModule } from '../code/modules.ts'
 import { appSite } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
@@ -105,7 +105,7 @@ export const crypto = [
 ]
 
 async function unknownAlgorithm(context: ErrorContext) {
-  const module = builtin('node:crypto')
+  const module = builtinModule('node:crypto') as typeof import('node:crypto') | undefined
   const isCipher = context.message.includes('cipher')
   const names = (isCipher ? module?.getCiphers() : module?.getHashes()) ?? []
   const [first, second] = await Promise.all(
