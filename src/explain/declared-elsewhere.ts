@@ -7,7 +7,7 @@ import type { Site } from './code/site.ts'
 import { placeOf } from './code/site.ts'
 import type { Code } from './code/tokens.ts'
 import { declaredPackages, loadedExports } from './packages.ts'
-import { findInProject, isWholeProjectRead } from './project.ts'
+import { findCalls, findInProject, isWholeProjectRead } from './project.ts'
 import { quote } from './rule.ts'
 import { only } from './values/given.ts'
 import { ownNames } from './values/lookup.ts'
@@ -88,7 +88,7 @@ export async function missingImport(site: Site, name: string): Promise<string | 
 
 /** A sentence on a declaration that the failing line cannot see, or that nothing has made. */
 export async function outOfReach(site: Site, name: string): Promise<string | undefined> {
-  const { code, context, file, index } = site
+  const { code, context } = site
   const binding = only(bindingsOf(code).filter((each) => each.name === name))
   if (binding)
     return `The one on line ${code.at(binding.index).line} exists only in its own function or block. Pass it as an argument, or declare it where both places can see it.`
@@ -101,6 +101,14 @@ export async function outOfReach(site: Site, name: string): Promise<string | und
   const declared = only(await topLevelDeclarations(site, name))
   if (declared)
     return `It is declared at ${placeOf(declared)}, and files do not share their variables. Export it there, and import it here.`
+  const [stored] = await findCalls(context, 'set', name)
+  return stored?.code.is(stored.index - 2, 'app')
+    ? `${placeOf(stored)} stores it on the app. Read it with ${quote(`req.app.get('${name}')`)}.`
+    : undefined
+}
+
+/** A sentence for a name that usually stands for one of the project's packages. */
+export function usualPackage({ code, context, file, index }: Site, name: string): string | undefined {
   const packages = declaredPackages(context, file)
   const [, specifier, value] =
     USUAL_NAMES.find(([names, each]) => names.test(name) && packages.includes(each)) ?? []

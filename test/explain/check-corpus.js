@@ -11,6 +11,7 @@ function expectLabels({ says, never, marks, isSilent }, outcome) {
   expect(solutions, about).toHaveLength(isSilent ? 0 : 1)
   for (const text of says) expect(solutions[0], about).toContain(text)
   for (const text of never) expect(solutions.join(), about).not.toContain(text)
+  expect(solutions.join(), 'masking leaves advice whole').not.toContain('[masked]')
   if (marks) expect(outcome.marked, about).toBe(marks)
 }
 

@@ -238,6 +238,11 @@ async function notText(context: ErrorContext, received: string) {
   const isPath = /^The "(?:path|paths\[\d+\]|file|src|dest|oldPath|newPath|options\.cwd)"/.test(
     context.message,
   )
+  if (received === 'Url')
+    return advice(
+      '`url.parse` gives an object',
+      'Pass the part that you need, such as its `href` or `pathname`.',
+    )
   const kind = received.toLowerCase()
   if (isPath && STREAM.test(kind))
     return advice('This function takes a path, and was given a stream', 'Use that stream as it is.')

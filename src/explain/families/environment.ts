@@ -3,7 +3,7 @@
 import { envNames } from '../../platform/host.ts'
 import { Disk } from '../disk.ts'
 import { nearest } from '../nearest.ts'
-import { type ErrorContext, quoteAll, rule } from '../rule.ts'
+import { advice, type ErrorContext, quoteAll, rule } from '../rule.ts'
 import { isUnset, unsetVariable } from '../values/environment.ts'
 
 export const environment = [
@@ -22,6 +22,6 @@ async function diagnose(context: ErrorContext) {
   if (!hasFile && !isSchemas && !nearest(name, envNames())) return undefined
   const solution = await unsetVariable(context, name)
   return names.length > 1
-    ? { ...solution, title: `The environment variables ${quoteAll(names)} are not set` }
+    ? advice(`The environment variables ${quoteAll(names)} are not set`, `For each: ${solution.description}`)
     : solution
 }

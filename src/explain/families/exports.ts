@@ -61,11 +61,12 @@ async function diagnose(context: ErrorContext) {
       name,
       Object.keys(loaded).filter((each) => /^[A-Z]/.test(each) === /^[A-Z]/.test(name)),
     )
-    return near
-      ? advice(
-          `${quote(specifier)} does not export ${quote(name)}`,
-          `It exports ${quote(near)}. Check the spelling.`,
-        )
+    const title = `${quote(specifier)} does not export ${quote(name)}`
+    if (near) return advice(title, `It exports ${quote(near)}. Check the spelling.`)
+    if (name === 'exists') return advice(title, 'Use `access` or `stat`, or `existsSync` from `node:fs`.')
+    const parent = specifier.replace(/\/\w+$/, '')
+    return name in (builtinModule(parent) ?? {})
+      ? advice(title, `${quote(parent)} does. Import it from there.`)
       : undefined
   }
   const importer = context.node.frames[0]?.file

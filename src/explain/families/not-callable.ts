@@ -14,7 +14,7 @@ import { explainAbsence } from '../values/absence.ts'
 import { calledResult } from '../values/called-result.ts'
 import { badImport } from '../values/imported.ts'
 import { isUndefined } from '../values/inputs.ts'
-import { capturedValue, isNullish, namesIn, typeName } from '../values/lookup.ts'
+import { capturedValue, isNullish, isPromise, namesIn, typeName } from '../values/lookup.ts'
 import { missingMethod, whyNoMethod } from '../values/methods.ts'
 import { originOf } from '../values/origin.ts'
 import { actualType, relatedMethod } from '../values/other-methods.ts'
@@ -69,6 +69,11 @@ async function diagnose(context: ErrorContext) {
     return advice(
       `${quote(callee.text)} is not used with \`new\``,
       'It is a plain function. Leave `new` out.',
+    )
+  if (isPromise(captured) && declarationOf(site.code, callee)?.kind === 'parameter')
+    return advice(
+      `${quote(callee.text)} is a promise, where a function is needed`,
+      `${(await originOf(site, callee))?.text ?? ''} A call runs at once, and passes its result. Wrap it: \`() => work()\`.`.trim(),
     )
   const found =
     (await badImport(site, callee)) ??
@@ -237,7 +242,7 @@ async function whatItHolds(site: Site, callee: Expression, captured: Dump): Prom
     return 'It has been made with `new` already. Use it as it is, or export the class in place of an instance.'
   if (captured.type === 'array') return 'To take an item, use square brackets.'
   if (!isBranch(captured) || captured.type !== 'object')
-    return 'Use it without calling it, or check what was put in it.'
+    return `${origin?.text ?? ''} Use it without calling it, or check what was put in it.`.trim()
   const isMethod = (name: string) =>
     captured.entries.every((entry) => entry.name !== name || entry.value.type === 'function')
   const methods = (namesIn(captured) ?? []).filter(

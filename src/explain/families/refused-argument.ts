@@ -8,7 +8,6 @@ import type { Site } from '../code/site.ts'
 import { callAt } from '../code/site.ts'
 import type { ErrorContext } from '../rule.ts'
 import { advice, quote, rule } from '../rule.ts'
-import { isLiteral } from '../values/clues.ts'
 import type { Given } from '../values/given.ts'
 import { argumentValues, givenValues, only, pointAt } from '../values/given.ts'
 import type { AppCall } from '../values/inputs.ts'
@@ -82,25 +81,31 @@ async function received(context: ErrorContext, name: string, shown: string) {
     only(named.filter((each) => !each.value || isShown(each))) ??
     (isInstance && /^(?:Object|Array)$/.test(shown) ? undefined : only(found.values.filter(isShown)))
   if (!given) return undefined
-  if (context.node.code === 'ERR_OUT_OF_RANGE') return outOfRange(found, given, name)
-  const wanted = /must be (?:of type|one of type|an instance of) (\w+)/.exec(context.message)?.[1] ?? ''
+  if (context.node.code === 'ERR_OUT_OF_RANGE') return outOfRange(found, given)
+  const wanted = /must be (?:of type|one of type|an instance of|an?(?: safe)?) (\w+)/.exec(
+    context.message,
+  )?.[1]
+  if (!wanted) return undefined
   return name === 'fd'
     ? advice(
         `${quote(found.call.callee.text)} takes a file descriptor, and not a path`,
         'Get one from `open`. To handle a whole file by its path, use `readFile`, `writeFile` or their `Sync` forms.',
       )
-    : mismatch(found, given, /^[a-z]/.test(wanted) ? wanted : `instance of ${quote(wanted)}`)
+    : mismatch(
+        found,
+        given,
+        /^[a-z]/.test(wanted) ? wanted.replace('integer', 'number') : `instance of ${quote(wanted)}`,
+      )
 }
 
 const classOf = (value: Dump): string =>
   isBranch(value) ? (value.className ?? value.type) : value.type === 'bytes' ? 'Buffer' : value.type
 
-async function outOfRange({ call }: Refusal, given: Given, name: string) {
-  if (!given.expression || isLiteral(given.expression)) return undefined
-  const origin = await originOf(call.site, given.expression)
-  return advice(
-    `${pointAt(call, given)} is out of range for ${quote(name)}`,
-    `Check it before the call. ${origin?.text ?? ''}`.trim(),
+/** The message has the range and the value, so only the value's origin is news. */
+async function outOfRange({ call }: Refusal, given: Given) {
+  const origin = given.expression && (await originOf(call.site, given.expression))
+  return (
+    origin && advice(`${pointAt(call, given)} is out of range`, `${origin.text} Check it before the call.`)
   )
 }
 

@@ -5,7 +5,7 @@ import { thisAt } from '../code/definitions.ts'
 import { callbackUse, functionsAround } from '../code/functions.ts'
 import { builtinNames, keyAt } from '../code/modules.ts'
 import type { Site } from '../code/site.ts'
-import { missingImport, nearby, nowhere, outOfReach } from '../declared-elsewhere.ts'
+import { missingImport, nearby, nowhere, outOfReach, usualPackage } from '../declared-elsewhere.ts'
 import { nearest } from '../nearest.ts'
 import { declaredPackages } from '../packages.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
@@ -57,6 +57,7 @@ async function diagnose(context: ErrorContext, name: string) {
       (await missingImport(site, name)) ??
       (await outOfReach(site, name)) ??
       (await usualSource(site, name)) ??
+      usualPackage(site, name) ??
       longerOrShorter(site, name) ??
       (await nowhere(site, name)))
   return fix ? advice(`${quote(name)} is not declared here`, fix) : undefined
@@ -66,7 +67,10 @@ function undeclaredFix(site: Site, name: string): string | undefined {
   const { code, index, context, file } = site
   if (BROWSER_ONLY.test(name) && !bindingsOf(code).some((binding) => binding.name === name))
     return 'It exists in browsers, and this code runs on the server.'
-  if (/^(?:Exception|error)$/.test(name) && code.is(index - 1, 'new', 'extends'))
+  if (
+    /^(?:Exception|error)$/.test(name) &&
+    (code.is(index - 1, 'new', 'extends') || (code.is(index - 1, 'throw') && code.is(index + 1, '(')))
+  )
     return 'JavaScript calls it `Error`.'
   const isUsedAsObject = code.is(index + 1, '.')
   if (isUsedAsObject && USUAL_MODULES.test(name) && builtinNames().includes(name))

@@ -43,7 +43,7 @@ export async function ownMethodReason(
   if (holder && own?.length && !own.includes(name))
     return `The object ${lineOf(holder.site)} has ${quoteAll(own)}.`
   if (isImportedClass(site, owner, name))
-    return `It is a class, and that method belongs to its instances. Make one with ${quote(`new ${owner.text}(…)`)}.`
+    return `It is a class, and that method belongs to its instances. Make one with ${quote(`new ${owner.text}(…)`)}${holder ? ', or define the method on the class itself' : ''}.`
   return (await prototypeReason(site, owner, name)) ?? (await plainCopy(site, owner, name))
 }
 

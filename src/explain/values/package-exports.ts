@@ -93,7 +93,7 @@ export function badPackageImport(site: Site, expression: Expression): Solution |
         ? `The package itself is ${typeof whole === 'function' ? 'the function' : 'what you need'}. Take it without braces.`
         : near
           ? `It exports ${quote(near)}.`
-          : `${typeof whole === 'function' ? 'The package itself is a function: calling it may give what you need. Otherwise the' : 'The'} code may be written for another version, and the changelog will have the new name.`,
+          : `${typeof whole === 'function' ? `The package itself is a function. If you mean what that makes, call it first: ${quote(`${root.text}(…)`)}. Otherwise the` : 'The'} code may be written for another version, and the changelog will have the new name.`,
     )
   }
   // A class is no answer for a call without `new`.

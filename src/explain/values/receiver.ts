@@ -1,8 +1,10 @@
 // Why `this` is not the object that the code expects.
+
 import type { Solution } from '../../report/types.ts'
 import { classAround } from '../code/classes.ts'
 import { thisAt } from '../code/definitions.ts'
 import type { Expression } from '../code/expressions.ts'
+import { chainEndingAt } from '../code/expressions.ts'
 import { callbackUse, type FunctionCode, functionsAround } from '../code/functions.ts'
 import { lineOf, placeOf, type Site } from '../code/site.ts'
 import { findInProject } from '../project.ts'
@@ -46,8 +48,9 @@ export async function passedAt(context: ErrorContext, name: string): Promise<Sit
     (code, at) =>
       code.is(at, name) &&
       code.isProperty(at) &&
-      code.is(at + 1, ',', ')') &&
-      code.is(code.at(at).parent, '('),
+      (code.is(code.at(at).parent, '(')
+        ? code.is(at + 1, ',', ')')
+        : code.is(at + 1, ',', '}') && code.is((chainEndingAt(code, at)?.first ?? 0) - 1, ':')),
   )
   return others.length === 0 ? place : undefined
 }

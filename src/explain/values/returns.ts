@@ -34,7 +34,10 @@ export async function callClue(site: Site, call: Expression, state: string): Pro
   const text =
     nodeReason(site, call, state) ??
     (callee.owner && callee.name ? methodReason(site, call, callee.owner, callee.name, state) : undefined)
-  return text ? { text } : chainedClue(site, call, state)
+  if (text) return { text }
+  if (!target && state === 'undefined' && /^[A-Z][a-z]/.test(callee.name ?? ''))
+    return { text: `${quote(callee.name ?? '')} is named like a class. If it is one, call it with \`new\`.` }
+  return chainedClue(site, call, state)
 }
 
 /** A clue from the earlier links of a chain such as `load().then(…).catch(…)`. */
