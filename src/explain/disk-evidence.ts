@@ -48,11 +48,14 @@ export function folderContents(disk: Disk, target: string): string | undefined {
   const [missing, folder] = [steps[depth - 1], steps[depth]]
   if (!missing || !folder || !disk.contains(folder)) return undefined
   const isAlike = (name: string) => Number(path.extname(name) === path.extname(missing))
-  const names = disk
-    .names(folder)
+  const all = disk.names(folder)
+  const names = all
     .filter((name) => !NOT_LISTED.test(name))
     .sort((one, other) => isAlike(other) - isAlike(one) || one.localeCompare(other))
-  const place = `${folderName(disk, folder)}, which ${names.length > 0 ? `holds ${quoteAll(names)}` : 'has nothing like it'}`
+  const holds =
+    names.length > 0 ? `, which holds ${quoteAll(names)}` : all.length > 0 ? '' : ', which is empty'
+  const place = folderName(disk, folder) + holds
+  if (entryType(missing) === 'file') return `${quote(path.basename(missing))} is a file, and not a folder.`
   return depth === 1
     ? `It was looked for in ${place}.`
     : `There is no folder ${quote(path.basename(missing))} in ${place}.`

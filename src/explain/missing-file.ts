@@ -84,6 +84,9 @@ export async function missingFile(
   const [match, ...alternatives] = disk.names(folder).filter((name) => path.parse(name).name === base)
   if (match && alternatives.length === 0)
     return advice(title, `${named(path.join(folder, match))} does. Add the extension.`)
+  // A stream's error does not show whether the file was to be read or written.
+  const mayBeWriting =
+    call === 'open' && !context.node.frames.some((frame) => /readFile/.test(frame.function ?? ''))
   const moved = disk.search([base]) ?? (call === 'scandir' ? onlyFolder(disk, base) : undefined)
   if (moved) {
     const isListed =
@@ -92,7 +95,9 @@ export async function missingFile(
       ? ' `readdir` gives names without their folder: join the two.'
       : isBuildOutput(disk, target)
         ? ' A compiler copies only code to its output: copy the other files in the build too.'
-        : ''
+        : mayBeWriting && !entryType(folder)
+          ? ` To write a new one, first create its folder ${MAKE_FOLDER}`
+          : ''
     return advice(title, `There is a ${entryType(moved)} of that name at ${named(moved)}.${fix}`)
   }
   const ignored = isIgnored(disk, target)
@@ -100,13 +105,12 @@ export async function missingFile(
     : ''
   if (entryType(folder)) {
     const contents = folderContents(disk, target)
-    return contents ? advice(title, contents + ignored) : undefined
+    const gone = call === 'unlink' ? ' If it may be deleted already, use `rm` with `{ force: true }`.' : ''
+    return contents ? advice(title, contents + (gone || ignored)) : undefined
   }
-  const isReading =
-    call !== 'open' || context.node.frames.some((frame) => /readFile/.test(frame.function ?? ''))
-  const fix = isReading
-    ? 'Check the path, and whether a build or another step should have made it.'
-    : `Check the path. To write there, first create it ${MAKE_FOLDER}`
+  const fix = mayBeWriting
+    ? `Check the path. To write there, first create it ${MAKE_FOLDER}`
+    : 'Check the path, and whether a build or another step should have made it.'
   const evidence =
     folderContents(disk, folder) ??
     'It is outside the project: it may be a path of another machine, or one that the container does not mount.'

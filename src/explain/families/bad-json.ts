@@ -26,6 +26,33 @@ const OTHER_FORMS: [start: RegExp, title: string, fix: string][] = [
     'Read it with `URLSearchParams`, or send `JSON.stringify(data)`.',
   ],
   [/^\s*```/, 'is inside a Markdown code fence', 'Remove the fence first, or ask the model for JSON output.'],
+  [
+    /^\[object /,
+    'is an object, and not text',
+    'Read or convert it to text first. For a `Blob` or a `File`, await `text()`.',
+  ],
+  [/^%(?:7B|5B|22)/, 'is still URL-encoded', 'Decode it first with `decodeURIComponent`.'],
+  [
+    /^eyJ/,
+    'is still base64',
+    "Decode it first with `Buffer.from(text, 'base64url')`. In a JWT, decode only the middle part.",
+  ],
+  [/^'[{[]/, 'has quotes around it', 'They are part of the text. Remove them where it is set.'],
+  [
+    /^\[?\{\\"/,
+    'has backslashes before its quotes',
+    'It was escaped once too often. Correct that where it is written.',
+  ],
+  [
+    /^[\w$.]+\([{[]/,
+    'is JSONP, a call with JSON inside it',
+    'Ask for plain JSON, with no `callback` parameter.',
+  ],
+  [
+    /^(?!data: |event: )[A-Za-z>].*\n\s*[{[]/s,
+    'has other lines before its JSON',
+    'Send log lines elsewhere, or cut them off before parsing.',
+  ],
   [/^(?:data|event): /, 'is a server-sent event', 'Parse only what follows `data: ` on each line.'],
   [
     /^undefined./,
@@ -139,7 +166,7 @@ async function diagnose(context: ErrorContext) {
       `${subject} is plain text, not JSON`,
       `Check the status and \`Content-Type\`, and read it with \`text()\`.${lastCall}`,
     )
-  if (/^(?!true|false|null)[A-Za-z#]/.test(start))
+  if (/^(?!true|false|null)[A-Za-z#]|^\d+[ ,:/-]/.test(start))
     return advice(
       `${subject.replace('The text', 'The input')} is plain text, not JSON`,
       typeof body === 'string'

@@ -10,12 +10,13 @@ export const MAX_TEXT = 100_000
  * mistake.
  */
 const MISTAKES =
-  /("[^"\\\n]*(?=\r?\n\s*["}\]])|[{,]\s*"[\w$]+: ?"\w)|"(?:[^"\\\n]|\\.)*"?|(:\s*[,}])|(,\s*[}\]])|(')|(\/[/*])|([{,]\s*[A-Za-z_$][\w$]*\s*:)|\b(True|False|None|NaN|undefined)\b/g
+  /("[^"\\\n]*(?=\r?\n\s*["}\]])|[{,]\s*"[\w$]+: ?"\w)|"(?:[^"\\\n]|\\.)*"?|(:\s*[,}])|(,\s*[}\]])|(['“”])|(:\s*0\d)|(\/[/*])|([{,]\s*[A-Za-z_$][\w$]*\s*:)|\b(True|False|None|NaN|undefined)\b/g
 const MISTAKE_FIXES = [
   'A string there lacks its closing quote.',
   'A key there has no value.',
   'JSON allows no comma before a closing bracket.',
-  'JSON needs double quotes, not single ones.',
+  'JSON needs double quotes, not single ones or curly ones.',
+  'A number in JSON cannot start with 0. Put it in quotes.',
   'JSON allows no comments.',
   'JSON needs double quotes around every key.',
   'The only words in JSON are `true`, `false` and `null`.',
@@ -31,7 +32,7 @@ const MESSAGE_FIXES: [RegExp, string][] = [
     'A key in double quotes must come there. Look for single quotes, a comment or an unquoted key.',
   ],
   [
-    /^Unexpected token '[A-Za-z<]', .*": ?(?!True|False|None|NaN|undefined)[A-Za-z<]/s,
+    /^Unexpected token '[A-Za-z<]', .*(?:": ?|\[)(?!True|False|None|NaN|undefined)[A-Za-z<]/s,
     'A value that is text needs double quotes at both ends.',
   ],
   [

@@ -17,7 +17,7 @@ import {
 } from '../disk-evidence.ts'
 import { LINKS } from '../links.ts'
 import { nearest } from '../nearest.ts'
-import { packageManager, packageName } from '../packages.ts'
+import { declaredPackages, packageManager, packageName } from '../packages.ts'
 import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
 import { isMisspelt } from '../spelling.ts'
 import { missingPackage, missingSubpath, packageAround } from './module-packages.ts'
@@ -39,9 +39,12 @@ async function diagnose(context: ErrorContext) {
   if (node.code === 'ERR_UNKNOWN_BUILTIN_MODULE') {
     const name = message.split('node:')[1] ?? ''
     const near = nearest(name, builtinNames())
-    return near
-      ? advice(`Node has no module ${quote(name)}`, `It has ${quote(`node:${near}`)}. Check the spelling.`)
-      : undefined
+    return advice(
+      `Node has no module ${quote(name)}`,
+      near
+        ? `It has ${quote(`node:${near}`)}. Check the spelling.`
+        : 'A package is imported without `node:`. Otherwise this module needs a newer Node.',
+    )
   }
   const broken =
     /node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)[\\/](?!.*node_modules).*valid "main" entry/.exec(
@@ -138,6 +141,8 @@ async function missingFile(
   }
   if (inPackage) {
     const owner = packageName(inPackage) ?? inPackage
+    if (!entryType(target.slice(0, -inPackage.length) + owner))
+      return missingPackage(context, disk, inPackage, importer)
     return library === owner
       ? advice(
           `The installed ${quote(owner)} lacks one of its own files`,
@@ -156,6 +161,14 @@ async function missingFile(
     )
   const sibling = existing(target.replace(/\.[cm]?[jt]sx?$/, ''))
   if (sibling && /\.[cm]?tsx?$/.test(sibling)) return uncompiled(named(sibling))
+  if (sibling && /\.[cm]?ts$/.test(target))
+    return advice(title, `${named(sibling)} does. Name the compiled file, also in TypeScript source.`)
+  const base = path.basename(target)
+  if (declaredPackages(context, importer).includes(base) && path.dirname(target) === path.dirname(importer))
+    return advice(
+      title,
+      `${whyAbsent(disk, target, importer)} If you mean the package, leave out the dot: ${quote(base)}.`,
+    )
   const near = sibling ?? disk.correctPath(target, SOURCE_EXTENSIONS)
   // With no importer, the path was typed on the command line.
   const isTypo =
@@ -191,8 +204,14 @@ function whyAbsent(disk: Disk, target: string, importer: string): string {
     return `The project has not been built. Run ${quote(`${packageManager(disk)} run build`)}.`
   const moved = namesakes(disk, target, importer)
   const places = quoteAll(moved.map((file) => disk.specifier(importer, file)))
+  const nested = resolveFile(
+    importer,
+    disk.specifier(importer, target).replace(`/${output}/`, `/${output}/src/`),
+  )
+  if (nested)
+    return `The build put it at ${quote(disk.specifier(importer, nested))}. The compiler keeps \`src\` when it also compiles files outside it: set \`rootDir\`, or use that path.`
   if (places && isBuildOutput(disk, target) && !moved.some((file) => isBuildOutput(disk, file)))
-    return `The source is at ${places}, but the build has no such file. Build again, and check that the build compiles or copies it.`
+    return `The source is at ${places}, but the build has no such file. Run the build, and check that it compiles or copies it.`
   if (!isBuildOutput(disk, target) && isIgnored(disk, target, SOURCE_EXTENSIONS))
     return '`.gitignore` lists it, so a clone or a deployment lacks it. Create it here, or run the step that generates it.'
   if (places) return `There is a file of that name at ${places}.`

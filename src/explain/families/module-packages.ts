@@ -66,19 +66,22 @@ export function missingPackage(
   if (near) return advice(title, `${quote(near)} is available. Check the spelling.`)
   if (declared.includes(`@types/${name}`))
     return advice(title, `${quote(`@types/${name}`)} holds only its types. Run ${add}.`)
-  const twin = declared.find((each) => plainName(each) === plainName(name))
+  const twin = declared.find((each) => plainName(each) === plainName(name) || each === `@${specifier}`)
   if (twin) return advice(title, `\`package.json\` has ${quote(twin)}. Import that, or run ${add}.`)
-  const elsewhere = disk
-    .files()
-    .files.find(
-      (file) => path.basename(file) === 'package.json' && declaredPackages(context, file).includes(name),
-    )
-  return elsewhere
-    ? advice(
+  for (const file of disk.files().files.filter((each) => path.basename(each) === 'package.json')) {
+    const place = quote(shortPath(file, disk.root))
+    if (readManifest(path.dirname(file))?.name === name)
+      return advice(
         title,
-        `It is in ${quote(shortPath(elsewhere, disk.root))}, which serves only the files under that folder. Run ${add} for this one too.`,
+        `That is the name in ${place}. Import it by a relative path, or list it as a workspace and a dependency, and run ${quote(`${manager} install`)}.`,
       )
-    : advice(title, `It is not in \`package.json\` either. If the name is right, run ${add}.`)
+    if (declaredPackages(context, file).includes(name))
+      return advice(
+        title,
+        `It is in ${place}, which serves only the files under that folder. Run ${add} for this one too.`,
+      )
+  }
+  return advice(title, `It is not in \`package.json\` either. If the name is right, run ${add}.`)
 }
 
 /** A name without what tells apart packages such as `bcrypt` and `bcryptjs`, `mysql` and `mysql2`, or `@hapi/joi` and `joi`. */
@@ -181,6 +184,7 @@ function malformed(disk: Disk, specifier: string, importer: string): Solution | 
   if (specifier !== specifier.trim())
     return advice("The module's name has white space around it", 'Remove it.')
   const title = `${quote(specifier)} was taken for a package`
+  if (specifier === '.env') return advice(title, 'The package that loads this file is `dotenv`.')
   if (specifier.startsWith('...')) return advice(title, 'To go up two folders, write `../../`.')
   const meant = specifier.startsWith('.') && resolveFile(importer, specifier.replace(/^\.+/, '$&/'))
   return meant

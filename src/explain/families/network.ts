@@ -6,7 +6,7 @@ import { allErrors } from '../../report/walk.ts'
 import { placeOf, type Site } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
 import { findCalls } from '../project.ts'
-import { advice, type ErrorContext, errorField, passedThrough, quote, rule } from '../rule.ts'
+import { advice, type ErrorContext, errorField, quote, rule } from '../rule.ts'
 import { findUnsetVariable } from '../values/environment.ts'
 
 const USUAL_SERVICES: Record<string, string> = {
@@ -140,8 +140,6 @@ async function refused(context: ErrorContext, address: string, port: string): Pr
       title,
       `Only the IPv6 address \`::1\` was tried. If the service is running, it may listen on IPv4 alone: connect to \`127.0.0.1\`. ${start}`,
     )
-  if (port === '80' && passedThrough(context, 'axios'))
-    return advice(title, 'A URL with no host goes there. Give the whole URL, or set `baseURL`.')
   return advice(title, `${start} Inside a container, \`localhost\` is the container itself.`)
 }
 
@@ -160,8 +158,6 @@ function unresolved(context: ErrorContext): Solution | undefined {
       'The host name has white space, quotes or punctuation in it',
       'Remove that where the name is set.',
     )
-  if (/^\d+$/.test(host))
-    return advice('A number was taken for the host name', 'Check the order of the port and the host.')
   const title = `The host name ${quote(host)} could not be resolved`
   if (host === 'localhost')
     return advice(title, "This machine's hosts file does not list it. Add it there, or use `127.0.0.1`.")

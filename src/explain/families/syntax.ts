@@ -1,5 +1,6 @@
 // A file that does not parse. The message names the token at which the parser gave up, which is often not the mistake.
 
+import { shortPath } from '../../report/walk.ts'
 import { readBytes } from '../../source/disk.ts'
 import { bindingsOf } from '../code/bindings.ts'
 import { bracketFault, CLOSERS } from '../code/brackets.ts'
@@ -146,6 +147,11 @@ async function diagnose(context: ErrorContext) {
     return advice(
       'An environment file was loaded as JavaScript',
       'Load it with `dotenv`, or `node --env-file`.',
+    )
+  if (file && /\.(?:md|txt|ya?ml|sql|css|ejs|png|jpe?g|map|DS_Store)$/.test(file))
+    return advice(
+      `${quote(shortPath(file, context.report.root))} was loaded as JavaScript`,
+      'Read such a file with `readFile`. When loading all of a folder, keep only the names that end in `.js`.',
     )
   const text = file && (await context.sources.text(file))
   const line = await failingLine(context)
