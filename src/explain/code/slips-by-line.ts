@@ -17,8 +17,13 @@ const FORMS: [line: RegExp, title: string, fix: string][] = [
     "The module's name is not a plain string",
     'Put it between `\'` or `"`. For a computed name, use `await import(…)`.',
   ],
+  [
+    /^const [\w$]+(?:, ?[\w$]+)* ?;?$/,
+    'A `const` needs its value at once',
+    'To assign it later, declare it with `let`.',
+  ],
   [/^import \* from/, '`import *` needs a name', "Write `import * as name from 'module'`."],
-  [/^import [^{]*\{[^}]*:/, 'An import is renamed with `:`', 'Write `{ name as other }`.'],
+  [/^import [\w$, ]*\{[^}]*:/, 'An import is renamed with `:`', 'Write `{ name as other }`.'],
   [
     /^export default (?:const|let|var) /,
     '`export default` takes a value, and not a declaration',

@@ -275,6 +275,16 @@ export const LIKELY_SLIPS: Slip[] = [
     )
   },
   (code, at) =>
+    code.is(at, 'const', 'let', 'var') &&
+    code.is(at - 1, ',') &&
+    !isSameLine(code, at - 1, at) &&
+    (code.at(at).parent < 0 ||
+      (code.is(code.at(at).parent, '{') && !isObjectLiteral(code, code.at(at).parent))) &&
+    advice(
+      `Line ${code.at(at - 1).line} ends with a comma, so its statement goes on`,
+      'End it with a semicolon.',
+    ),
+  (code, at) =>
     code.is(at, '.') &&
     code.is(at - 1, ';') &&
     advice(`The \`;\` on line ${code.at(at - 1).line} ends the chain of calls`, 'Remove it.'),

@@ -136,7 +136,7 @@ async function diagnose(context: ErrorContext) {
     site &&
     argument &&
     isChunk(site, argument.text) &&
-    !/^Unexpected token|^Expected property/.test(message)
+    !/^Unexpected token|^Expected property|^Bad /.test(message)
   )
     return advice(
       `${subject} is one piece of a stream`,

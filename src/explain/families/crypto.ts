@@ -93,9 +93,19 @@ export const crypto = [
         )
   }),
   fixedRule(
-    /digital envelope routines::unsupported/,
+    /digital envelope routines::unsupported$/,
     'OpenSSL 3 has turned this old algorithm off',
     'Move to a current one, or update the package that uses it. Until then, start Node with `--openssl-legacy-provider`.',
+  ),
+  fixedRule(
+    /common libcrypto routines::interrupted or cancelled/,
+    'The private key is encrypted',
+    'Give its passphrase with it: `{ key, passphrase }`.',
+  ),
+  fixedRule(
+    /rsa routines::(?:oaep decoding error|padding check failed|invalid padding)/,
+    'The data does not decrypt with this RSA key',
+    'Both sides need the same key pair, padding and `oaepHash`. `privateDecrypt` undoes `publicEncrypt`, and `publicDecrypt` undoes `privateEncrypt`.',
   ),
   fixedRule(
     /data too large for key size/,

@@ -37,7 +37,7 @@ const MESSAGE_FIXES: [RegExp, string][] = [
   ],
   [
     /Bad control character/,
-    'A string has a raw line break or tab in it. Write `\\n`, or build the text with `JSON.stringify`. Check too for a missing closing quote.',
+    'A string has a raw line break or tab in it, or another control character. Write `\\n`, or build the text with `JSON.stringify`. Check too for a missing closing quote.',
   ],
   [
     /Bad (?:escaped character|Unicode escape)/,

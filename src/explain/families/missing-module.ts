@@ -197,6 +197,9 @@ function whyAbsent(disk: Disk, target: string, importer: string): string {
   const { path } = disk
   const sample = sampleOf(disk, target)
   if (sample) return `${quote(sample)} is beside it. Copy that to this name, and fill it in.`
+  const bare = target.replace(/\.\w+$/, '')
+  const misnamed = [bare, `${target}.txt`, `${target}.js.txt`].find((file) => entryType(file) === 'file')
+  if (misnamed) return `${quote(path.basename(misnamed))} is there, with another ending. Rename it.`
   const [output = ''] = path.relative(disk.root, target).split(path.sep)
   const build = dataField(readManifest(disk.root)?.scripts, 'build')
   const isOutput = typeof build === 'string' && (isBuildOutput(disk, target) || build.includes(` ${output}`))

@@ -2,7 +2,7 @@
 import { functionAt } from '../code/functions.ts'
 import { callAt, callSite, mark } from '../code/site.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
-import { appArgument, appCall } from '../values/inputs.ts'
+import { appArgument, appCall, textOf } from '../values/inputs.ts'
 import { capturedValue, typeName } from '../values/lookup.ts'
 import { originOf } from '../values/origin.ts'
 
@@ -33,12 +33,16 @@ export const nodeApis = [
   rule(
     {
       code: /^ERR_INVALID_ARG_TYPE$/,
-      message: /^The "fd" argument must be of type number\. Received type string \('\D/,
+      message: /^The "(?:fd|buffer)" argument must be .*Received type string \('\D/,
       order: 'first',
     },
     async (context) => {
       const name = (await callSite(context)) && (await appCall(context))?.callee.name
-      if (!name) return undefined
+      // Newer versions check the buffer of `read` before its descriptor.
+      const isPath =
+        context.message.includes('"fd"') ||
+        (/^read(?:Sync)?$/.test(name ?? '') && textOf((await appArgument(context, 0))?.value))
+      if (!name || !isPath) return undefined
       const byPath = name
         .replace(/^(read|write)(Sync)?$/, '$1File$2')
         .replace(/^f(?=stat|ch|trunc|utimes)/, '')

@@ -5,7 +5,7 @@ export const streams = [
   fixedRule(
     { code: /^ERR_STREAM_WRITE_AFTER_END$/ },
     'The stream was ended before this write',
-    'Call `end()` once, after the last write, also when writes happen in callbacks. `pipe` ends its destination unless given `{ end: false }`.',
+    'Call `end()` once, after the last write, also when writes happen in callbacks. `pipe` ends its destination unless given `{ end: false }`. An ended stream cannot be used again: make a new one for each use.',
   ),
   fixedRule(
     { code: /^ERR_STREAM_PREMATURE_CLOSE$/ },

@@ -157,7 +157,8 @@ async function diagnose(context: ErrorContext) {
   const line = await failingLine(context)
   if (text && /^(?:<{7}|={7}|>{7})/.test(line))
     return advice('The file has a merge conflict in it', 'Keep one side, and remove the marker lines.')
-  if (file && readBytes(file, MAX_FILE_SIZE)?.subarray(0, 20).includes(0))
+  const start = file ? readBytes(file, MAX_FILE_SIZE)?.subarray(0, 20) : undefined
+  if (start?.includes(0))
     return advice('The file is saved as UTF-16', "Save it as UTF-8. PowerShell's `>` writes UTF-16.")
   if (message.startsWith('Invalid or') && /[‘’“”]/.test(line.replace(/'[^']*'|"[^"]*"/g, '')))
     return advice(
@@ -179,7 +180,7 @@ async function diagnose(context: ErrorContext) {
     )
   if (message.includes("token '<'") && (/<[A-Za-z>]/.test(line) || (!text && isCompiling(context))))
     return advice('Node does not read JSX', NEEDS_COMPILER)
-  if (message.includes("token ':'") && /^\s*\{\s*"/.test(text ?? ''))
+  if (message.includes("token ':'") && /^\s*\{\s*"/.test(start?.toString() ?? ''))
     return advice(
       'The file holds JSON, and was loaded as JavaScript',
       'Name it `.json`, or export the object.',

@@ -23,7 +23,10 @@ function diagnose({ node, message, report }: ErrorContext) {
   if (node.code === 'UND_ERR_BODY_TIMEOUT')
     return slow('The server stalled in the middle of its answer', "the dispatcher's `bodyTimeout`")
   if (/^The operation (?:was aborted due to timeout|timed out)/.test(message))
-    return slow('An `AbortSignal.timeout` ran out', 'its time')
+    return slow(
+      'An `AbortSignal.timeout` ran out',
+      'its time, which also covers reading the body of a response',
+    )
   return /^(?:timeout of \d+ms exceeded|Timeout awaiting ')/.test(message)
     ? slow('The request ran out of time', "the client's `timeout` option")
     : undefined
