@@ -52,7 +52,7 @@ const KINDS: [start: RegExp, kind: string][] = [
     'Repository',
   ],
   [/^Repository\.findOne\w*\(\)!|^Repository\.find(?:By)?\(\)!\.[\d?]/, 'Entity'],
-  [/^drizzle-orm\/[\w-]+\.drizzle\(\)/, 'Drizzle'],
+  [/^drizzle-orm\/[\w-]+\.drizzle\(\)(?:\.transaction\(\)#0)?/, 'Drizzle'],
   [/^@prisma\/client\.PrismaClient\(\)/, 'Prisma'],
   [
     /^Prisma\.\w+\.(?:find(?:Unique|First)\w*|create|update|upsert)\(\)!|^Prisma\.\w+\.findMany\(\)!\.[\d?]/,
