@@ -1,10 +1,10 @@
 // Looks for an undeclared name outside its scope: on objects, in the request, in packages and in other files.
 
 import { bindingOf, bindingsOf, visibleAt } from './code/bindings.ts'
-import { functionsAround } from './code/functions.ts'
+import { functionAround, functionsAround } from './code/functions.ts'
 import { builtinModule, exportsOf } from './code/modules.ts'
 import type { Site } from './code/site.ts'
-import { placeOf } from './code/site.ts'
+import { argumentsAt, placeOf, siteOf } from './code/site.ts'
 import type { Code } from './code/tokens.ts'
 import { declaredPackages, loadedExports } from './packages.ts'
 import { findCalls, findInProject, isWholeProjectRead } from './project.ts'
@@ -53,6 +53,19 @@ export function nearby({ code, index, frame, context }: Site, name: string): str
     ),
   ]
   return holder && others.length === 0 ? `There is ${quote(`${holder}.${name}`)}.` : undefined
+}
+
+/** A sentence for a function whose caller passes an argument of this name, and that has no parameter for it. */
+export async function missingParameter(
+  { code, index, context }: Site,
+  name: string,
+): Promise<string | undefined> {
+  const fn = functionAround(code, index)
+  const caller = await siteOf(context, context.node.frames[1])
+  const position = caller ? argumentsAt(caller).findIndex((argument) => argument?.name === name) : -1
+  return fn && caller && position >= fn.parameters.length
+    ? `The call at ${placeOf(caller)} passes it as argument ${position + 1}. Add it to the parameters on line ${code.at(fn.first).line}.`
+    : undefined
 }
 
 /** A sentence on the import that the file lacks. */

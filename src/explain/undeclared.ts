@@ -1,4 +1,5 @@
 // Where a name that is not declared was meant to come from.
+
 import { envNames } from '../platform/host.ts'
 import { dataField } from '../report/reflect.ts'
 import { bindingOf, visibleAt } from './code/bindings.ts'
@@ -6,6 +7,8 @@ import { chainEndingAt, rootOf } from './code/expressions.ts'
 import { callbackUse, functionAround, functionsIn } from './code/functions.ts'
 import type { Site } from './code/site.ts'
 import { quote, quoteAll } from './rule.ts'
+import { only } from './values/given.ts'
+import { namesIn } from './values/lookup.ts'
 
 /** Names that something other than the file itself usually provides. */
 const PROVIDED: [name: RegExp, fix: string][] = [
@@ -97,6 +100,16 @@ export function builtInClass({ code, index }: Site, name: string): string | unde
   const isStatic = member && typeof dataField(dataField(globalThis, proper), member) === 'function'
   const isClass = code.is(index - 1, 'new', 'instanceof', 'extends')
   return isClass || (isStatic && !(member in Function.prototype)) || isType ? proper : undefined
+}
+
+/** A sentence on the only variable in scope that has the method which is called on the undeclared name. */
+export function variableWithMethod({ code, index, frame }: Site): string | undefined {
+  const method = code.at(index + 2).text
+  // Nearly everything has these, so they point at no variable.
+  const isCommon = method in Array.prototype || method in String.prototype || method in Map.prototype
+  if (!code.is(index + 1, '.') || !code.is(index + 3, '(') || isCommon) return undefined
+  const able = only((frame.variables ?? []).filter(({ value }) => namesIn(value)?.includes(method)))
+  return able && `${quote(able.name)} has ${quote(method)}. Use that if you mean it, or declare this one.`
 }
 
 /** The way in which the file reads the name as a property of a variable that is in scope, such as `db.knex`. */

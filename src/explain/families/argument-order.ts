@@ -47,6 +47,8 @@ async function swapped(context: ErrorContext, name: string, type: string) {
 async function leftOut(context: ErrorContext, name: string) {
   const call = (await callSite(context)) && (await appCall(context))
   const signature = call && (await signatureOfCall(call))
+  if (call && !signature && call.site.code.is((callAt(call.site) ?? -2) + 1, ')') && call.callee.owner)
+    return advice(`${quote(call.callee.text)} was given no arguments`, `It needs ${quote(name)}.`)
   if (!call || !signature) return undefined
   const { site, callee } = call
   const parameters = signature.names

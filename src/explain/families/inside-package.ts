@@ -215,13 +215,15 @@ async function printedArgument(context: ErrorContext) {
     )
   if (!given?.value) return undefined
   const callee = quote(call.callee.text)
+  const origin = given.expression && (await originOf(call.site, given.expression))
+  const source = origin ? ` ${origin.text}` : ''
   return given.value.type === 'number'
     ? advice(
         `${pointAt(call, given)} is \`NaN\``,
-        'It was worked out from a value that is missing or is not a number. Give that a default.',
+        `It was worked out from a value that is missing or is not a number. Give that a default.${source}`,
       )
     : advice(
         `${pointAt(call, given)} is ${typeName(given.value)}`,
-        `${callee} needs a name or another plain value there.${given.value.type === 'object' ? ' Pass the one property that it needs.' : ' Check where it is set.'}`,
+        `${callee} needs a name or another plain value there.${given.value.type === 'object' ? ' Pass the one property that it needs.' : ' Check where it is set.'}${source}`,
       )
 }

@@ -23,6 +23,8 @@ import { missingAwait } from '../values/promises.ts'
 import { builtInValue } from '../values/shapes.ts'
 import { unseenValue } from '../values/unseen-values.ts'
 
+const MAX_METHODS = 20
+
 export const notCallable = [
   rule({ name: /^TypeError$/, message: / is not a function/ }, joinedLines),
   rule(
@@ -214,7 +216,8 @@ async function wrongType(site: Site, callee: Expression, captured: Dump): Promis
   const { code } = site
   const type = typeName(captured)
   if (!type) return undefined
-  const inner = ['default', callee.name].find(
+  const isParameter = declarationOf(code, callee)?.kind === 'parameter'
+  const inner = ['default', isParameter ? undefined : callee.name].find(
     (name) => isBranch(captured) && captured.type === 'object' && name && namesIn(captured)?.includes(name),
   )
   const opener = callAfter(code, callee.last)
@@ -251,6 +254,8 @@ async function whatItHolds(site: Site, callee: Expression, captured: Dump): Prom
   const classes = methods.filter((name) => /^[A-Z]/.test(name))
   if (site.context.message.endsWith('constructor') && classes.length > 0)
     return `It has ${quoteAll(classes)}. Take the class that you need in braces.`
+  if (methods.length > MAX_METHODS)
+    return 'If you mean the object itself, leave out the brackets. Otherwise call one of its methods.'
   return methods.length > 0
     ? `Call one of its methods: ${quoteAll(methods)}.`
     : 'Check what was put in it, or what its module exports.'

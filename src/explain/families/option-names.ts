@@ -15,7 +15,7 @@ export const optionNames = [
   rule(
     {
       message:
-        /requires an? (\w+) option|\(see option (\w+)\)|^(?:[\w-]+: )?[`"']?(\w+)[`"']? (?:option (?:is )?required|is a required option)|^Missing (?:required )?(?:option )?[`"'](\w+)[`"']/,
+        /requires an? (\w+) option|\(see option (\w+)\)|^(?:[\w-]+: )?[`"']?(\w+)[`"']? (?:option (?:is )?required|is a required option)|^(\w+) should be set|^Missing (?:required )?(?:option )?[`"'](\w+)[`"']/,
       order: 'first',
     },
     (context, wanted) => misspelt(context, [wanted]),

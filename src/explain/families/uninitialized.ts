@@ -25,6 +25,14 @@ async function diagnose(context: ErrorContext, name: string): Promise<Solution |
   }
   const { line } = code.at(binding.index)
   if (binding.value !== undefined && binding.value <= index && index <= code.endOf(binding.value)) {
+    const isJoined = (at: number) =>
+      code.is(at, '(', '[') && code.endsValue(at - 1) && code.at(at).line > code.at(at - 1).line
+    const [bracket] = code.where(isJoined, binding.value, index)
+    if (bracket !== undefined)
+      return advice(
+        `Line ${code.at(bracket).line} continues the declaration of ${quote(name)}`,
+        'It starts with a bracket. End the line before it with a semicolon.',
+      )
     const hides = bindingsOf(code).some(
       (other) => other.name === name && other.from < binding.from && other.to > index,
     )

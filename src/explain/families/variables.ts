@@ -5,7 +5,14 @@ import { thisAt } from '../code/definitions.ts'
 import { callbackUse, functionsAround } from '../code/functions.ts'
 import { builtinNames, keyAt } from '../code/modules.ts'
 import type { Site } from '../code/site.ts'
-import { missingImport, nearby, nowhere, outOfReach, usualPackage } from '../declared-elsewhere.ts'
+import {
+  missingImport,
+  missingParameter,
+  nearby,
+  nowhere,
+  outOfReach,
+  usualPackage,
+} from '../declared-elsewhere.ts'
 import { nearest } from '../nearest.ts'
 import { declaredPackages } from '../packages.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
@@ -15,6 +22,7 @@ import {
   longerOrShorter,
   propertyInFile,
   usualSource,
+  variableWithMethod,
   writtenOtherwise,
 } from '../undeclared.ts'
 import { membersAround } from '../values/shapes.ts'
@@ -24,6 +32,9 @@ const BROWSER_ONLY =
   /^(?:window|document|FileReader|DOMParser|HTMLElement|Image|localStorage|sessionStorage|alert|XMLHttpRequest|requestAnimationFrame)$/
 /** Node's modules whose names an app seldom uses for variables of its own. */
 const USUAL_MODULES = /^(?:fs|path|os|http|https|util|zlib|assert|dns|net|tls|readline|querystring)$/
+/** Uses that show a module, where its name is also a usual one for a variable. */
+const MODULE_MEMBERS =
+  /^(?:url\.(?:parse|format|resolve|\w*URL\w*)|(?:events|stream)\.(?:[A-Z]\w+|pipeline)|child_process\.\w+|cluster\.\w+)$/
 /** Names that are commonly used for the same parameter. */
 const SYNONYMS = [
   ['e', 'err', 'error'],
@@ -54,11 +65,13 @@ async function diagnose(context: ErrorContext, name: string) {
       calledCallback(site, name) ??
       undeclaredFix(site, name) ??
       nearby(site, name) ??
+      (await missingParameter(site, name)) ??
       (await missingImport(site, name)) ??
       (await outOfReach(site, name)) ??
       (await usualSource(site, name)) ??
       usualPackage(site, name) ??
       longerOrShorter(site, name) ??
+      variableWithMethod(site) ??
       (await nowhere(site, name)))
   return fix ? advice(`${quote(name)} is not declared here`, fix) : undefined
 }
@@ -73,7 +86,8 @@ function undeclaredFix(site: Site, name: string): string | undefined {
   )
     return 'JavaScript calls it `Error`.'
   const isUsedAsObject = code.is(index + 1, '.')
-  if (isUsedAsObject && USUAL_MODULES.test(name) && builtinNames().includes(name))
+  const isModule = USUAL_MODULES.test(name) || MODULE_MEMBERS.test(`${name}.${code.at(index + 2).text}`)
+  if (isUsedAsObject && isModule && builtinNames().includes(name))
     return `Import it: ${quote(importLine(code.where((at) => code.is(at, 'require')).length > 0 || file.endsWith('.cjs'), name, `node:${name}`))}.`
   if (membersAround(code, index).some((at) => code.is(at, name) && !code.is(at - 1, 'static')))
     return `The class has a member of that name. Write ${quote(`this.${name}`)}.`
@@ -149,7 +163,9 @@ function undeclaredFix(site: Site, name: string): string | undefined {
 const couldBeTypoFor = (name: string) => (global: string) =>
   global.toLowerCase() === name.toLowerCase()
     ? /^(?:json|math|object|promise|console|true|false|null|undefined|parse\w+|set\w+|is\w+)$/i.test(name)
-    : (global[0] === name[0] || (global.slice(1) === name && name.length > 5)) && `${global}s` !== name
+    : (global[0] === name[0] || (global.slice(1) === name && name.length > 5)) &&
+      !name.startsWith(global) &&
+      `${global}s` !== name
 
 const importLine = (isCommonJs: boolean, name: string, specifier: string) =>
   isCommonJs ? `const ${name} = require('${specifier}')` : `import ${name} from '${specifier}'`

@@ -2,7 +2,7 @@
 
 import type { Solution } from '../../report/types.ts'
 import { isBranch, shortPath } from '../../report/walk.ts'
-import { assignmentsTo, bindingOf, declarationOf } from '../code/bindings.ts'
+import { assignmentsTo, bindingOf, declarationOf, definitionOf } from '../code/bindings.ts'
 import { definedAs, wholeExports } from '../code/definitions.ts'
 import { callAfter, chainEndingAt, type Expression, wholeChainAt } from '../code/expressions.ts'
 import { functionAround } from '../code/functions.ts'
@@ -103,6 +103,10 @@ function exportFix(name: string, { names, types, isCommonJs, isComplete }: Expor
     source.is(at, 'exports') && source.is(at + 1, '=') && !source.is(at + 2, '{') && named(at)
   if (source.where((at) => isWhole(at) && source.is(at - 2, 'module')).length > 0)
     return `That is the whole of its \`module.exports\`. Take it without braces.`
+  const made = wholeChainAt(source, wholeExports(source).at(-1) ?? -1)
+  const maker = made && (definitionOf(source, made) ?? made).owner?.name
+  if (made && maker?.toLowerCase().endsWith(name.toLowerCase()))
+    return `Its \`module.exports\` is ${quote(made.text)} itself. Take it without braces.`
   if (!isComplete) return undefined
   const holder = names.find((other) => {
     const value = bindingOf(source, other, 0)?.value ?? -1

@@ -144,6 +144,8 @@ function knownMember(site: Site, owner: Expression, name: string): string | unde
     return `${quote(owner.text)} is the promise API already. Leave \`.promises\` out.`
   if (owner.owner?.name === 'networkInterfaces')
     return 'This machine has no interface of that name. Names differ between systems, so go through all of them.'
+  if (name === 'main' && owner.text === 'require')
+    return "It is set only when the entry is CommonJS. Use `process.argv[1]` or `process.cwd()`, or this file's own `__dirname`."
   if (name === 'env' && owner.text === 'import.meta')
     return 'Vite and other bundlers add it. In plain Node, use `process.env`.'
   if (
@@ -176,6 +178,8 @@ async function missingName(site: Site, owner: Expression, name: string): Promise
   if (near) return `${holder} has no ${quote(name)}, but it has ${quote(near)}.`
   if (!captured) {
     const specifier = importOf(site.code, owner)?.specifier
+    if (specifier?.replace(/^.*\/|\.json$/g, '') === name)
+      return `${quote(specifier)} has no ${quote(name)}. If you mean all of it, take it without braces.`
     if (specifier?.endsWith('.json') && names.every(isPlain))
       return `${quote(specifier)} has no ${quote(name)}. It has ${quoteAll(names)}.`
     // An object in a variable may have gained the key since it was written.

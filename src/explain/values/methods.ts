@@ -61,6 +61,7 @@ const RENAMED = new Map([
   ['createDecipher', ['createDecipheriv']],
   ['createTransporter', ['createTransport']],
   ['del', ['delete']],
+  ['load', ['config']],
 ])
 /** Methods that other kinds of promise, or a library's request objects, have. Awaiting first would not help. */
 const NOT_ON_PROMISES: [name: RegExp, fix: string][] = [

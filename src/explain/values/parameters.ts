@@ -4,7 +4,7 @@ import type { Binding } from '../code/bindings.ts'
 import { classAround } from '../code/classes.ts'
 import { definedAs } from '../code/definitions.ts'
 import { callAfter, chainEndingAt, memberOf, wholeChainAt } from '../code/expressions.ts'
-import { callbackUse, type FunctionCode, functionAround, functionAt } from '../code/functions.ts'
+import { callbackUse, type FunctionCode, functionAround, functionAt, functionsIn } from '../code/functions.ts'
 import { appFrames, callAt, placeOf, type Site, siteOf } from '../code/site.ts'
 import { findInProject } from '../project.ts'
 import { quote } from '../rule.ts'
@@ -170,6 +170,9 @@ function onlyCaller(mentions: Site[], position: number, state: string): Caller |
 /** Whether the name at `mention` stands for this function, or for the class that it constructs. */
 async function calls(mention: Site, { file, code }: Site, fn: FunctionCode): Promise<boolean> {
   const target = await definedAs(mention, chainEndingAt(mention.code, mention.index))
+  // A method that is put on a prototype has no class to be found in, but its name may be the only one of its kind.
+  if (!target && mention.file === file && mention.code.is(mention.index - 2, 'this'))
+    return functionsIn(code).filter(({ name }) => name === fn.name).length === 1
   if (target?.site.file !== file) return false
   return target.kind === 'class'
     ? fn.name === 'constructor' && target.owner.body === code.at(fn.first).parent

@@ -28,7 +28,10 @@ export async function namesOf(site: Site, expression: Expression): Promise<strin
   const imported = importOf(code, expression)
   const builtIn = objectNames(builtInValue(site, expression))
   if (builtIn) return builtIn
-  const isInPackage = imported && imported.path.length > 0 && !resolveFile(site.file, imported.specifier)
+  const isInPackage =
+    imported &&
+    (imported.path.length > 0 || expression.kind === 'call') &&
+    !resolveFile(site.file, imported.specifier)
   const nested =
     isInPackage && objectNames(valueAt(loadedExports(site.file, imported.specifier), imported.path))
   if (nested) return nested
