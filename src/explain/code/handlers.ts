@@ -1,4 +1,4 @@
-// Functions that are passed to a call, and the calls that add routes and middleware.
+// The code that handles a request or an error: routes, middleware and `catch`.
 
 import type { ErrorContext } from '../rule.ts'
 import type { Binding } from './bindings.ts'
@@ -32,4 +32,28 @@ export async function failedCallNamed(
   const last = findAtPosition(site, (at) => code.is(at, name) && callAfter(code, at) !== undefined)
   const callee = last === undefined ? undefined : chainEndingAt(code, last)
   return callee && { site, callee }
+}
+
+/** The brackets that are open around a token and come after `from`, the innermost first. */
+export function bracketsAround(code: Code, index: number, from = -1): number[] {
+  const found: number[] = []
+  for (let at = code.at(index).parent; at > from; at = code.at(at).parent) found.push(at)
+  return found
+}
+
+/** Whether a token is in a `catch` block, or in the callback of a promise's `catch`, that starts after `from`. */
+export const isInCatch = (code: Code, index: number, from = -1): boolean =>
+  bracketsAround(code, index, from).some(
+    (at) => code.is(at - 1, 'catch') || code.is((code.at(at - 1).pair ?? 0) - 1, 'catch'),
+  )
+
+/** The line of the innermost `if` that decides whether a token runs. */
+export function conditionAround({ code, index }: Site): number | undefined {
+  const keyword = code
+    .where((at) => code.is(at, 'if'), 0, index)
+    .findLast((at) => {
+      const body = code.after(at + 1)
+      return body <= index && index <= (code.is(body, '{') ? code.after(body) - 1 : code.endOf(body))
+    })
+  return keyword === undefined ? undefined : code.at(keyword).line
 }

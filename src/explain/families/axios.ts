@@ -1,7 +1,9 @@
 // Calls that another server refused because of how they were written, and axios's interceptors.
+
 import { dataField, textField } from '../../report/reflect.ts'
 import { PASTE_MARK } from '../code/calls.ts'
 import { functionAt } from '../code/functions.ts'
+import { bracketsAround } from '../code/handlers.ts'
 import { argumentsAt, callAt, mark, placeOf } from '../code/site.ts'
 import { findCalls, findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
@@ -14,7 +16,6 @@ const OPTION =
 /** Keys that other clients have, or that are a letter off, and what axios calls each. */
 const OPTION_NAMES = new Map([
   ['body', 'data'],
-
   ['header', 'headers'],
   ['Headers', 'headers'],
   ['query', 'params'],
@@ -45,6 +46,19 @@ export const axios = [
     },
     badInterceptor,
   ),
+  rule({ message: /url cannot be undefined/, from: 'axios', order: 'last' }, async (context) => {
+    const call = await appCall(context)
+    const url = call?.callee.owner && call.callee.name !== 'request' && argumentsAt(call.site)[0]
+    if (!call || !url)
+      return advice('axios was given no URL', 'Check the first argument, or the `url` option.')
+    mark(call.site, url)
+    return explainAbsence(
+      call.site,
+      url,
+      'undefined',
+      'It is the URL of this call. Check where it should get its value.',
+    )
+  }),
   fixedRule(
     /^Data after transformation must be a string/,
     'axios cannot send this value with that `Content-Type`',
@@ -56,6 +70,7 @@ async function refusedCall(context: ErrorContext) {
   const { upstream } = context.node
   if (!upstream) return undefined
   const call = await appCall(context)
+  if (upstream.status === 429) return rateLimit(call)
   const path = upstream.url?.replace(/^\w+:\/\/[^/]*/, '') ?? ''
   if (/\$(?:\{|%7B)\w/.test(path))
     return advice(
@@ -63,8 +78,8 @@ async function refusedCall(context: ErrorContext) {
       'That works only between backticks, and not in quotes.',
     )
   const word = /[/=](undefined|NaN|\[object(?:%20| |\+)Object\])(?:[/?&]|$)/.exec(path)?.[1]
-  // A server that refuses the caller, or the rate of calls, has not looked at the values.
-  if (word && !/^(?:401|403|429)$/.test(String(upstream.status))) {
+  // A server that refuses the caller has not looked at the values.
+  if (word && upstream.status !== 401 && upstream.status !== 403) {
     const [only, ...others] =
       call && word === 'undefined' ? await undefinedInputs(call.site, call.inputs) : []
     if (call && only && others.length === 0) {
@@ -81,8 +96,24 @@ async function refusedCall(context: ErrorContext) {
       'Check each value that it is built from.',
     )
   }
+  const repeated = upstream.status === 404 && /^((?:\/[a-z]\w*){1,2})\1\//.exec(path)
+  if (repeated)
+    return advice(
+      "The start of the URL's path is there twice",
+      'If the base URL has it, leave it out of the path that is added.',
+    )
   if (!context.read('isAxiosError')) return undefined
   return (call && misplacedOptions(call)) ?? wrongHeader(context, upstream.status)
+}
+
+function rateLimit(call: AppCall | undefined) {
+  const isAll = (at: number) => !!call?.site.code.is(at - 1, 'all', 'allSettled', 'map', 'forEach')
+  const isParallel =
+    call && (isAll(callAt(call.site) ?? -1) || bracketsAround(call.site.code, call.first).some(isAll))
+  return advice(
+    'The other server limits how often it may be called',
+    `${isParallel ? 'This code starts all its calls at once: send a few at a time' : 'Send fewer calls, or check the quota of your account'}. Before a retry, wait as long as its \`Retry-After\` header says.`,
+  )
 }
 
 /** Judges the headers that were really sent, which axios keeps in the error's `config`. */

@@ -5,16 +5,6 @@ import { missingSetting } from '../values/environment.ts'
 export const cookies = [
   rule(/^option (expires|maxAge) is invalid/, badLifetime),
   fixedRule(
-    { message: /^argument name is invalid/, from: 'cookie' },
-    "The cookie's name is empty or has a character that is not allowed",
-    'The name comes first, and the value second. A name can have no space, `=` or `;`.',
-  ),
-  fixedRule(
-    /^option sameSite is invalid/,
-    '`sameSite` has a value that cookies do not know',
-    "Use `'strict'`, `'lax'` or `'none'`.",
-  ),
-  fixedRule(
     /^option domain is invalid/,
     "The cookie's `domain` is not a host name",
     'Give the name alone, with no scheme, port or path. On localhost, leave it out.',

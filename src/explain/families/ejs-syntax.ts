@@ -52,23 +52,12 @@ function badCode({ node, message }: ErrorContext) {
   )
   if (/<%[-=]?\s*include\s+[^(\s]/.test(text))
     return advice('`include` is a function since EJS 3', "Write `<%- include('path') %>`.")
-  const foreign = text.search(/\{%(?:(?!<%|%\}).)*%>/)
-  if (foreign >= 0)
-    return advice(`A tag on line ${lineAt(text, foreign)} starts with \`{%\``, 'EJS tags start with `<%`.')
   const tags = tagsIn(text)
   const unquoted = tags.find(({ code }) => /\binclude\(\s*[./]/.test(code))
   if (unquoted)
     return advice(
       `The path of the include on line ${unquoted.line} has no quotes`,
       "Write `<%- include('path') %>`.",
-    )
-  const firstCase = tags.find(
-    ({ code }, at) => /^\s*case\b/.test(code) && /\bswitch\b[^:]*\{\s*$/.test(tags[at - 1]?.code ?? ''),
-  )
-  if (firstCase)
-    return advice(
-      `The \`case\` on line ${firstCase.line} is apart from its \`switch\``,
-      'Nothing can be printed between them. Put both in one tag.',
     )
   const broken = tags.find(({ isOutput, code }) => isOutput && !isExpression(code))
   if (broken && /\s[-_]\s+$/.test(broken.code))

@@ -56,8 +56,7 @@ async function badPath(context: ErrorContext) {
     (argument?.value?.type === 'string' ? argument.value.value : undefined)
   if (path === undefined || !passedThrough(context, 'path-to-regexp')) return undefined
   if (argument) mark(argument.site, argument.expression)
-  const isExpress = !passedThrough(context, '@koa/router', 'koa-router')
-  const subject = isExpress ? 'Express 5' : 'This version of the router'
+  const subject = passedThrough(context, '@koa/router', 'koa-router') ? "Koa's router" : 'Express 5'
   if (/^https?:/.test(path))
     return advice('The route is a whole URL', 'A route is only a path, starting with `/`.')
   if (/:\w+[*+]/.test(path))
@@ -68,7 +67,7 @@ async function badPath(context: ErrorContext) {
   if (/\*(?![\w"])/.test(path)) {
     const named = path.replace(/\/?\(?\.?\*\)?(?![\w"])/, '/*splat')
     return advice(
-      `A wildcard needs a name in ${isExpress ? subject : subject.toLowerCase()}`,
+      `A wildcard needs a name in ${subject}`,
       `Write ${quote(named)}, or ${quote(named.replace('*splat', '{*splat}'))} to match the bare path too.`,
     )
   }
@@ -107,6 +106,8 @@ async function badHandler(context: ErrorContext) {
       'The call has a path and no handler',
       'Pass the function or the router after the path, inside the same brackets.',
     )
+  const misplacedPath = code.is(opener - 1, 'use') && pathAsMiddleware(site, starts)
+  if (misplacedPath) return misplacedPath
   if (starts.slice(hasPath ? 1 : 0).some((start) => code.at(start).kind === 'string'))
     return advice(
       'A string stands where the handler belongs',
@@ -132,6 +133,31 @@ async function badHandler(context: ErrorContext) {
     return found
   }
   return undefined
+}
+
+/** The last argument of `use` is the path of a folder to serve, or of a file with routes. */
+function pathAsMiddleware(site: Site, starts: number[]) {
+  const { code } = site
+  const start = starts.at(-1) ?? -1
+  const argument = wholeChainAt(code, start)
+  const { first, last } = (argument && definitionOf(code, argument)) ?? {
+    first: start,
+    last: code.endOf(start),
+  }
+  const isBuilt =
+    code.is(first, '__dirname') || (code.is(first, 'path') && code.is(first + 2, 'join', 'resolve'))
+  const text = first === last && code.at(first).kind === 'string' ? code.literal(first) : ''
+  if (isRelative(text) && resolveFile(site.file, text))
+    return advice(
+      '`use` was given the name of a file',
+      'It does not load one. Import the router, and pass that.',
+    )
+  if (!isBuilt && !/^\W*(?:public|static|assets|uploads|images|dist|build)\b/.test(text)) return undefined
+  mark(site, { first: start, last: code.endOf(start) })
+  return advice(
+    '`use` was given the path of a folder, and no middleware',
+    'To serve its files, wrap the path in `express.static(…)`.',
+  )
 }
 
 async function whyNotHandler(site: Site, handler: Expression, isOnlySuspect: boolean) {
@@ -175,7 +201,9 @@ async function whyNotHandler(site: Site, handler: Expression, isOnlySuspect: boo
     : exported?.isComplete && exported.isCommonJs
       ? exported.names
       : []
-  if (isBranch(value) && value.className === 'Multer')
+  const call = definitionOf(site.code, handler) ?? handler
+  const maker = call.kind === 'call' && call.owner && importOf(site.code, call.owner)?.specifier
+  if (maker === 'multer' || (isBranch(value) && value.className === 'Multer'))
     return advice(`${name} is not a middleware yet`, `Write ${quote(`${handler.text}.single('field')`)}.`)
   if (isBranch(value) && value.className === 'Router')
     return advice(`${name} is not a middleware yet`, `Write ${quote(`${handler.text}.routes()`)}.`)
@@ -201,15 +229,11 @@ async function whyNotHandler(site: Site, handler: Expression, isOnlySuspect: boo
       `${name} is ${typeName(value)}, not a function`,
       'Check what is put in it, or what its module exports.',
     )
-  const call = definitionOf(site.code, handler) ?? handler
-  const maker = call.kind === 'call' && call.owner && importOf(site.code, call.owner)?.specifier
   if (isOnlySuspect && !imported && call.owner?.text === 'require')
     return advice(
       'One of the files that this line loads exports no router',
       'Each must export a router or a middleware function. Skip the other files, or move them out of that folder.',
     )
-  if (maker === 'multer')
-    return advice(`${name} is not a middleware yet`, `Write ${quote(`${handler.text}.single('field')`)}.`)
   return isOnlySuspect && call.kind === 'call' && !imported && (!maker || isRelative(maker))
     ? advice(`${quote(call.text)} does not return a function`, CALLED_HANDLER)
     : undefined

@@ -48,13 +48,11 @@ export const fastify = [
     'The function is `async` and also takes `done`',
     'Remove the `done` parameter and its call.',
   ),
-  rule(code('PLUGIN_VERSION_MISMATCH'), ({ message }) => {
-    const plugin = /^fastify-plugin: (\S+)/.exec(message)?.[1]
-    return advice(
-      `${plugin ? quote(plugin) : 'The plugin'} is made for another major version of Fastify`,
-      'Install the version that its README lists for your Fastify, or upgrade both together.',
-    )
-  }),
+  fixedRule(
+    code('PLUGIN_VERSION_MISMATCH'),
+    'The plugin is made for another major version of Fastify',
+    'Install the version that its README lists for your Fastify, or upgrade both together.',
+  ),
   rule(code('PLUGIN_NOT_VALID'), async (context) => {
     const argument = await appArgument(context, 0)
     if (argument?.value?.type === 'undefined')
@@ -87,23 +85,15 @@ export const fastify = [
     'One object would be shared by every request',
     'Decorate with `null`, and assign the object in an `onRequest` hook.',
   ),
-  rule(code('DUPLICATED_ROUTE'), ({ message }) =>
-    advice(
-      'Two routes have the same method and path',
-      message.includes("'HEAD'")
-        ? 'Each GET route gets a HEAD route too. Declare yours first, or set `exposeHeadRoutes: false`.'
-        : 'Look for a route file that is registered twice, or for a missing `prefix`. A plugin wrapped in `fastify-plugin` ignores its prefix.',
-    ),
+  fixedRule(
+    code('DUPLICATED_ROUTE'),
+    'Two routes have the same method and path',
+    'Look for a route file that is registered twice, or for a missing `prefix`. A plugin wrapped in `fastify-plugin` ignores its prefix.',
   ),
   fixedRule(
     code('REP_INVALID_PAYLOAD_TYPE'),
     'An object was sent with a `Content-Type` that is not JSON',
     'Fastify serialises objects only as JSON. Remove the header, or send a string. An `onSend` hook must return a string too.',
-  ),
-  fixedRule(
-    code('MISSING_MIDDLEWARE'),
-    'Fastify has no Express-style middleware built in',
-    'Use a hook or a Fastify plugin, or register `@fastify/middie` first.',
   ),
   fixedRule(
     code('LOG_INVALID_LOGGER_CONFIG'),
@@ -115,25 +105,6 @@ export const fastify = [
       ? advice('Fastify 5 takes the URL first', 'Write `reply.redirect(url, code)`.')
       : undefined,
   ),
-  fixedRule(
-    code('ROUTE_BODY_VALIDATION_SCHEMA_NOT_SUPPORTED'),
-    'This method has no body to validate',
-    'Put the schema under `querystring` or `params`, or make it a POST route.',
-  ),
-  fixedRule(
-    code('REP_ALREADY_SENT'),
-    'The handler answered twice',
-    'In an `async` handler, either return the value or write `return reply.send(value)`.',
-  ),
-  rule(code('PLUGIN_NOT_PRESENT_IN_INSTANCE|PLUGIN_DEPENDENCY_NOT_REGISTERED'), ({ message }) => {
-    const needed = /'([^']+)'/.exec(message)?.[1]
-    return needed
-      ? advice(
-          `${quote(needed)} must be registered first`,
-          'Register it before this plugin, in the same scope or one above it.',
-        )
-      : undefined
-  }),
   rule({ ...code('VALIDATION'), message: /must be object/ }, ({ message, report }) =>
     message.startsWith('body must') &&
     report.request &&
@@ -154,11 +125,6 @@ export const fastify = [
     { message: /^The value .*(?:does not match schema definition|cannot be converted to)/s, from: 'fastify' },
     "The handler's answer does not fit the route's `response` schema",
     'The request is not at fault. Compare what the handler returns with the schema for that status.',
-  ),
-  fixedRule(
-    { code: /^FST_INVALID_MULTIPART_CONTENT_TYPE$/ },
-    'The client did not send a multipart form',
-    'Send a `FormData` without setting `Content-Type`, or give the form `enctype="multipart/form-data"`.',
   ),
   rule(/^unable to determine transport target for "([\w@/-]+)"/, (context, name) =>
     installedPackage(context, name)
@@ -189,6 +155,11 @@ export const fastify = [
       return advice(
         '`required` is in the wrong place',
         "In JSON Schema it is a list beside `properties`: `required: ['name']`.",
+      )
+    if (/nested under a valid status code/.test(message))
+      return advice(
+        'The `response` schema is not under a status',
+        'Its keys are taken for statuses. Write `response: { 200: schema }`.',
       )
     if (keyword)
       return advice(

@@ -4,6 +4,7 @@ import { type Binding, declarationOf } from '../code/bindings.ts'
 import { definedAs } from '../code/definitions.ts'
 import { chainEndingAt, type Expression, rootOf } from '../code/expressions.ts'
 import { functionAround } from '../code/functions.ts'
+import { bracketsAround, isInCatch } from '../code/handlers.ts'
 import { appFrames, appSite, callAt, mark, placeOf, type Site, siteOf } from '../code/site.ts'
 import type { Code } from '../code/tokens.ts'
 import { findInProject } from '../project.ts'
@@ -83,14 +84,15 @@ function earlierAnswer({ site: { code, index }, callee, response }: Answer): str
     )
       return `Line ${lineOf(at)} answers in an earlier \`then\`, and \`return\` there does not stop the chain. Use \`await\`, or throw and answer in \`catch\`.`
     const isCaught = passed.some((opener) => code.is(opener - 1, 'try', 'then'))
-    if (isCaught && !code.is((chainEndingAt(code, at)?.first ?? at) - 1, 'return') && isInCatch(code, around))
+    if (
+      isCaught &&
+      !code.is((chainEndingAt(code, at)?.first ?? at) - 1, 'return') &&
+      isInCatch(code, index, response.from)
+    )
       return `This \`catch\` answers for an error that came after an answer, such as the one on line ${lineOf(at)}. Log the caught error, which is the real fault, and check \`res.headersSent\` here.`
   }
   return undefined
 }
-
-const isInCatch = (code: Code, around: number[]): boolean =>
-  around.some((at) => code.is(at - 1, 'catch') || code.is((code.at(at - 1).pair ?? 0) - 1, 'catch'))
 
 /** A function of the app's that was given the response earlier, and answers with it. */
 async function earlierHelper({ site, callee, response }: Answer): Promise<string | undefined> {
@@ -195,13 +197,6 @@ const callsOn = (code: Code, response: Binding, methods: string[], first: number
     last,
   )
 
-/** The brackets that are open around a token and come after `from`, the innermost first. */
-function bracketsAround(code: Code, index: number, from: number): number[] {
-  const found: number[] = []
-  for (let at = code.at(index).parent; at > from; at = code.at(at).parent) found.push(at)
-  return found
-}
-
 /** Whether the code goes straight on from the call whose name is at `index` to the token at `failure`. */
 function fallsThrough(code: Code, index: number, failure: number): boolean {
   const first = chainEndingAt(code, index)?.first ?? index
@@ -216,7 +211,7 @@ function fallsThrough(code: Code, index: number, failure: number): boolean {
     code.at(at).parent === block &&
     !(code.is(at - 1, ')') && !code.endsValue(at - 1)) &&
     code.endOf(at) < failure
-  for (const block of bracketsAround(code, first, -1)) {
+  for (const block of bracketsAround(code, first)) {
     const after = code.after(block)
     if (code.where(leaves(block), end, Math.min(after, failure)).length > 0) return false
     if (after > failure) break

@@ -94,21 +94,6 @@ export const httpClients = [
     'Often a login page redirects because no cookie is kept, or a proxy and the app disagree about HTTPS. Turn redirects off, and read the `Location` header.',
   ),
   fixedRule(
-    { code: /^HPE_INVALID_CONSTANT$/ },
-    'The other side did not answer in HTTP',
-    'Check the port: it may belong to a database or another service.',
-  ),
-  fixedRule(
-    /^Only absolute URLs are supported|^only absolute urls are supported/,
-    'The URL has no scheme and host',
-    'A server has no page to resolve a path against. Give the whole URL, and check the variable that holds its start.',
-  ),
-  fixedRule(
-    /^Request cannot be constructed from a URL that includes credentials/,
-    '`fetch` takes no user and password in the URL',
-    'Send them in an `Authorization` header, encoded with `btoa`.',
-  ),
-  fixedRule(
     /is not a legal HTTP header value/,
     "A header's value has a line break or another control character",
     'Trim a value that was read from a file or pasted, and encode other text with `encodeURIComponent`.',
@@ -119,19 +104,9 @@ export const httpClients = [
     'When passing on the headers of another request, leave out `host`, `connection`, `content-length` and `transfer-encoding`.',
   ),
   fixedRule(
-    /^not implemented\.\.\. yet\.\.\./,
-    "Node's `fetch` does not read `file:` URLs",
-    'Use `readFile`, from `node:fs/promises`.',
-  ),
-  fixedRule(
     { name: /^TypeError$/, message: /^immutable$/ },
     'The headers of this response cannot be changed',
     'That holds for what `fetch` and `Response.redirect` return. Change a copy: `new Response(response.body, response)`.',
-  ),
-  fixedRule(
-    /^Response constructor: Invalid response status code (?:204|205|304)/,
-    'A response with this status can have no body',
-    'Write `new Response(null, { status })`, or use 200.',
   ),
   fixedRule(
     /^Failed to execute 'append' on 'FormData': parameter 2 is not of type 'Blob'/,
@@ -147,11 +122,6 @@ export const httpClients = [
     { message: /^Option 'body': Expected|^The `body` option must be/, from: 'got', order: 'first' },
     "got's `body` takes only text, bytes or a stream",
     'Send an object with the `json` or `form` option.',
-  ),
-  fixedRule(
-    { message: /^Option '(?:timeout|retry)': Expected value which is `plain object`/, order: 'first' },
-    'got takes an object here since version 12',
-    'Write `timeout: { request: 5000 }` or `retry: { limit: 2 }`.',
   ),
   rule({ message: /^Unexpected option: (\w+)$/, from: 'got' }, (_, name) => {
     const right = GOT_OPTIONS.get(name)

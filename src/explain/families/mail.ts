@@ -11,11 +11,6 @@ export const mail = [
     'Gmail refused the password',
     'It does not accept the password of the account. Turn on two-step verification, and use an app password.',
   ),
-  fixedRule(
-    /^Invalid login: 535 5\.7\.139/,
-    'Microsoft refused the sign-in',
-    'Check the password, and that SMTP AUTH is turned on for the mailbox. Many accounts allow only OAuth2.',
-  ),
   rule(
     /^Missing credentials for "(?:PLAIN|LOGIN)"/,
     async (context) =>

@@ -111,18 +111,8 @@ async function undefinedImport(context: ErrorContext, name: string, position: st
 }
 
 async function unresolved(context: ErrorContext, consumer: string, token: string, host?: string) {
-  if (!host || /^(?:Object|Function|dependency)$/.test(token)) return undefined
+  if (!host || host === consumer || /^(?:Object|Function|dependency)$/.test(token)) return undefined
   const modules = await readModules(context)
-  if (host === consumer) {
-    const wrong = modules.find((module) => module.list('imports').includes(consumer))
-    return (
-      wrong &&
-      advice(
-        `${quote(consumer)} is listed under \`imports\``,
-        `Only modules go there. At ${placeOf(wrong.site)}, import the module that provides it, or move it to \`providers\`.`,
-      )
-    )
-  }
   const hostModule = modules.find(({ name }) => name === host)
   if (!hostModule) return undefined
   const where = `${quote(host)}, at ${placeOf(hostModule.site)}`

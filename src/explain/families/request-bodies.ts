@@ -2,16 +2,42 @@
 import { isBranch } from '../../report/walk.ts'
 import { onLine, placeOf, throwSite } from '../code/site.ts'
 import { findInProject } from '../project.ts'
-import {
-  advice,
-  type ErrorContext,
-  errorField,
-  fixedRule,
-  passedThrough,
-  quote,
-  quoteAll,
-  rule,
-} from '../rule.ts'
+import { advice, type ErrorContext, errorField, fixedRule, quote, quoteAll, rule } from '../rule.ts'
+
+/** Bodies that are sent as `application/json`, and that the parser refuses. */
+const NOT_JSON: [form: RegExp, title: string, fix: string][] = [
+  [
+    /^--/,
+    'The body is a multipart form, labelled as JSON',
+    'When sending a `FormData`, do not set `Content-Type`. Read it with a parser such as `multer`.',
+  ],
+  [
+    /^[\w%.[\]-]+=/,
+    'The body is a URL-encoded form, labelled as JSON',
+    'Send it through `JSON.stringify`, or with `Content-Type: application/x-www-form-urlencoded`.',
+  ],
+  [/^"[{[]/, 'The body was turned into JSON twice', 'Remove one `JSON.stringify` in the client.'],
+  [
+    /^'[{[]/,
+    'The body has single quotes around it',
+    "They are part of the text. Windows's command prompt passes them on to curl: use double quotes there, and escape the inner ones.",
+  ],
+  [
+    /^\[object \w+\]$/,
+    'The client sent an object without `JSON.stringify`',
+    'Write `body: JSON.stringify(data)`.',
+  ],
+  [
+    /^(?:"[^"]*"|null|true|false|-?[\d.]+)$/,
+    'The body is a single value, and the parser takes only an object or an array',
+    'Send an object, or no body. To allow other JSON, set `express.json({ strict: false })`.',
+  ],
+  [
+    /^[\p{L}\d]/u,
+    'The body is plain text, labelled as JSON',
+    'Send an object through `JSON.stringify`. To send text, use `Content-Type: text/plain` and a parser for it.',
+  ],
+]
 
 export const requestBodies = [
   rule({ code: /^LIMIT_UNEXPECTED_FILE$/ }, unexpectedFile),
@@ -24,11 +50,6 @@ export const requestBodies = [
     { message: /^storage\._handleFile is not a function/, order: 'first' },
     "multer's `storage` option is not a storage engine",
     'Pass the result of `multer.diskStorage(…)` or `multer.memoryStorage()` itself, with no object around it.',
-  ),
-  fixedRule(
-    /^stream encoding should not be set/,
-    '`req.setEncoding` was called before the body parser',
-    'The parser needs the raw bytes. Remove that call.',
   ),
   fixedRule(
     /^Multipart: Boundary not found/,
@@ -82,12 +103,11 @@ export const requestBodies = [
     const [limit, length] = ['limit', 'length'].map((key) =>
       Math.ceil(Number(errorField(context, key)) / 1024),
     )
+    if (!limit) return undefined
     const type = context.report.request?.headers['content-type'] ?? 'json'
     const parser = /json|urlencoded|text/.exec(type)?.[0] ?? 'raw'
     return advice(
-      limit
-        ? `The body${length ? ` of ${length} kB` : ''} is over the parser's limit of ${limit} kB`
-        : "The body is over the parser's limit",
+      `The body${length ? ` of ${length} kB` : ''} is over the parser's limit of ${limit} kB`,
       `Raise it, as in ${quote(`express.${parser}({ limit: '5mb' })`)}. The first parser that runs decides, so remove any earlier one.`,
     )
   }),
@@ -111,33 +131,15 @@ export const requestBodies = [
     'The webhook body was parsed before its signature was checked',
     "Give this route `express.raw({ type: 'application/json' })`, and add it before `express.json()`.",
   ),
-  rule({ name: /^SyntaxError$/, message: /JSON/, order: 'first' }, (context) => {
-    const body = context.read('body')
-    if (typeof body !== 'string') return undefined
-    if (body.startsWith('--'))
-      return advice(
-        'The body is a multipart form, labelled as JSON',
-        'When sending a `FormData`, do not set `Content-Type`. Read it with a parser such as `multer`.',
-      )
-    if (/^[\w%.[\]-]+=/.test(body))
-      return advice(
-        'The body is a URL-encoded form, labelled as JSON',
-        'Send it through `JSON.stringify`, or with `Content-Type: application/x-www-form-urlencoded`.',
-      )
-    if (/^"[{[]/.test(body))
-      return advice('The body was turned into JSON twice', 'Remove one `JSON.stringify` in the client.')
-    if (/^'[{[]/.test(body))
-      return advice(
-        'The body has single quotes around it',
-        "They are part of the text. Windows's command prompt passes them on to curl: use double quotes there, and escape the inner ones.",
-      )
-    return /^(?:".*"|null|true|false|-?[\d.]+)$/s.test(body) && passedThrough(context, 'body-parser')
+  rule({ name: /^SyntaxError$/, message: /JSON/, order: 'first' }, mislabelledBody),
+  rule({ name: /^SyntaxError$/, message: /JSON/, order: 'last' }, (context) =>
+    typeof context.read('body') === 'string' && context.report.request
       ? advice(
-          'The body is a single value, and the parser takes only an object or an array',
-          'Send an object, or no body. To allow other JSON, set `express.json({ strict: false })`.',
+          'The client sent a body that is not valid JSON',
+          'The parser refused it before the route ran. Look for a quote, a comma or a bracket that is missing, and build the body with `JSON.stringify`.',
         )
-      : undefined
-  }),
+      : undefined,
+  ),
 ]
 
 async function unexpectedFile(context: ErrorContext) {
@@ -173,9 +175,20 @@ async function unexpectedFile(context: ErrorContext) {
       `The upload middleware at ${placeOf(none)} names no file field`,
       `To take this file, use ${quote(`single('${sent}')`)}.`,
     )
-  const others = expected.filter((name) => name !== sent)
+  if (expected.includes(sent))
+    return advice(
+      `The route takes no file in the field ${quote(sent)}, or not this many`,
+      "Check the name and the count that this route's upload middleware is given. `single` takes one file.",
+    )
   return advice(
-    `The route expects no file in the field ${quote(sent)}${others.length < expected.length ? ', or not this many' : ''}`,
-    `The form's field must have the name that is given to multer${others.length > 0 ? `. The project uses ${quoteAll(others)}` : ''}.`,
+    `The route expects no file in the field ${quote(sent)}`,
+    `The form's field must have the name that is given to multer${first ? `. The project uses ${quoteAll(expected)}` : ''}.`,
   )
+}
+
+function mislabelledBody(context: ErrorContext) {
+  const body = context.read('body')
+  const found =
+    typeof body === 'string' && context.report.request && NOT_JSON.find(([form]) => form.test(body))
+  return found ? advice(found[1], found[2]) : undefined
 }

@@ -72,11 +72,6 @@ export const schemas = [
     "Joi's `error` does not take text",
     "Pass `new Error('…')`, or set the wording with `messages({ 'any.required': '…' })`.",
   ),
-  fixedRule(
-    /^Cannot mix different versions of joi schemas/,
-    'Two copies of Joi are in use',
-    'Import it from one place: `joi` and not `@hapi/joi`, or the copy that celebrate exports. `npm ls joi` lists them.',
-  ),
   rule(/^unknown format "([\w-]+)" ignored in schema/, (_, format) =>
     advice(
       `Ajv does not have the format ${quote(format)} built in`,
@@ -86,25 +81,13 @@ export const schemas = [
   rule(/^strict mode: unknown keyword: "([\w$-]+)"/, (_, keyword) =>
     advice(
       `${quote(keyword)} is not a JSON Schema keyword that Ajv knows`,
-      keyword === 'errorMessage'
-        ? 'The package `ajv-errors` adds it.'
-        : `If it is a field, put it under \`properties\`. To allow it as a note, call ${quote(`ajv.addKeyword('${keyword}')`)}.`,
+      `If it is a field, put it under \`properties\`. To allow it as a note, call ${quote(`ajv.addKeyword('${keyword}')`)}.`,
     ),
   ),
   fixedRule(
     /^schema is invalid: \S*required must be array/,
     '`required` is in the wrong place',
     "In JSON Schema it is a list beside `properties`: `required: ['name']`.",
-  ),
-  fixedRule(
-    /^can't resolve reference \S+ from id/,
-    'A `$ref` names a schema that Ajv has not been given',
-    'Ajv loads no files. Check the reference, and call `ajv.addSchema` for the other schema first, with that `$id`.',
-  ),
-  fixedRule(
-    /^schema with key or id "[^"]*" already exists/,
-    'Two schemas with the same `$id` were added to Ajv',
-    'Compile each once, when the app starts, and reuse the function. Different schemas need different ids.',
   ),
   fixedRule(
     /^no schema with key or ref "https?:\/\/json-schema\.org/,
@@ -115,15 +98,6 @@ export const schemas = [
     { message: /^Reflect\.(?:getMetadata|getOwnMetadata|defineMetadata) is not a function/, order: 'first' },
     '`reflect-metadata` has not been loaded',
     "Put `import 'reflect-metadata'` first in the entry file, before any class with decorators.",
-  ),
-  fixedRule(
-    {
-      message: /^Cannot set properties of undefined \(setting 'message'\)/,
-      from: 'express-validator',
-      order: 'first',
-    },
-    '`withMessage` has no check before it',
-    "It words the check that it follows: `body('email').isEmail().withMessage('…')`.",
   ),
 ]
 

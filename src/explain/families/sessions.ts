@@ -5,18 +5,14 @@ import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { missingSetting } from '../values/environment.ts'
 import { COOKIES, SESSION, whyNotRun } from '../values/middleware.ts'
+import { emptyOption } from '../values/web-options.ts'
 
 export const sessions = [
   rule(
-    /^secret option required for sessions|^cookieParser\("secret"\) required for signed cookies/,
-    async (context) =>
-      (await unsetSecret(context)) ??
-      (await missingSetting(context, /^(?:SECRET|SECRET_KEY|\w*(?:SESSION|COOKIE)\w*(?:SECRET|KEY)\w*)$/)) ??
-      advice(
-        'No secret was given to sign cookies with',
-        'Pass one where the middleware is set up, as in `session({ secret })` or `cookieParser(secret)`.',
-      ),
+    /^secret option required for sessions/,
+    async (context) => (await emptyOption(context, /session/i, 'secret')) ?? noSecret(context),
   ),
+  rule(/^cookieParser\("secret"\) required for signed cookies/, noSecret),
   rule(
     /^Login sessions require session support|^req\.flash\(\) requires sessions|^OAuth.{0,40} requires session support/,
     async (context) => {
@@ -60,17 +56,6 @@ export const sessions = [
         ? advice(`\`cookie-session\` has no ${quote(method)}`, 'End its session with `req.session = null`.')
         : undefined,
   ),
-  rule(
-    {
-      message: /^res\.(flash|log[iI]n|log[oO]ut|isAuthenticated|csrfToken) is not a function/,
-      order: 'first',
-    },
-    (_, method) =>
-      advice(
-        `${quote(method)} belongs to the request`,
-        `Write ${quote(`req.${method}(…)`)}, and check the order of the handler's parameters.`,
-      ),
-  ),
   fixedRule(
     /^maxAge must be a number or Date/,
     "The session cookie's `maxAge` is not a number",
@@ -81,10 +66,14 @@ export const sessions = [
     'The `store` option is not a session store',
     "Check that it comes from a store's package, and is an instance: made with `new` or `create`, and not the class or its options.",
   ),
-  fixedRule(
+  rule(
     /^Cannot init client\. Please provide correct options|^You must provide either mongoUrl/,
-    '`connect-mongo` was given no database',
-    'Write `MongoStore.create({ mongoUrl })`, and check that the URL is set.',
+    async (context) =>
+      (await emptyOption(context, /^(?:create|MongoStore)$/, 'mongoUrl')) ??
+      advice(
+        '`connect-mongo` was given no database',
+        'Since version 4, write `MongoStore.create({ mongoUrl })`.',
+      ),
   ),
   rule({ code: /^EBADCSRFTOKEN$/ }, ({ report: { request } }) => {
     const title = 'The request has no valid CSRF token'
@@ -105,16 +94,12 @@ export const sessions = [
   }),
 ]
 
-/** The environment variable that is written as the `secret` option, whatever its name. */
-async function unsetSecret(context: ErrorContext) {
-  const reads = await findInProject(
-    context,
-    /secret\s*:\s*process/,
-    (code, at) =>
-      code.is(at - 6, 'secret') &&
-      code.is(at - 2, 'env') &&
-      /session/i.test(code.at(code.at(at).parent - 2).text),
+async function noSecret(context: ErrorContext) {
+  return (
+    (await missingSetting(context, /^(?:SECRET|SECRET_KEY|\w*(?:SESSION|COOKIE)\w*(?:SECRET|KEY)\w*)$/)) ??
+    advice(
+      'No secret was given to sign cookies with',
+      'Pass one where the middleware is set up, as in `session({ secret })` or `cookieParser(secret)`.',
+    )
   )
-  const name = reads[0]?.code.at(reads[0].index).text
-  return name && /^\w+$/.test(name) ? missingSetting(context, new RegExp(`^${name}$`)) : undefined
 }

@@ -19,8 +19,6 @@ async function diagnose(context: ErrorContext, given: string) {
       'With two arguments, `redirect` takes the status first',
       'Write `res.redirect(301, url)`. A redirect carries no data: put that in the query string or the session.',
     )
-  if (method === 'writeHead' && given.startsWith('{'))
-    return advice('`writeHead` takes the status first', 'Write `res.writeHead(200, headers)`.')
   const sent = site && /^(?:send|json|jsonp)$/.test(method ?? '') ? site.code.items(site.index + 1) : []
   const isExpress4 = context.node.frames.some(
     (frame) => frame.package?.name.startsWith('express') && frame.package.version?.startsWith('4.'),

@@ -1,21 +1,21 @@
 // Includes, helpers, filters and syntax that a template engine does not know.
 
 import { shortPath } from '../../report/walk.ts'
-import { placeOf } from '../code/site.ts'
+import { appFrames, placeOf } from '../code/site.ts'
 import { Disk } from '../disk.ts'
 import { nearest } from '../nearest.ts'
 import { projectPackages } from '../packages.ts'
-import { findCalls, readProject } from '../project.ts'
+import { findCalls, findInProject, readProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { appCall } from '../values/inputs.ts'
 
 export const templateEngines = [
   rule(/Could not find the include file "([^"]+)"/, async (context, name) => {
     const from = context.node.frames.find((frame) => frame.template)?.file
-    if (!from && (await appCall(context))?.callee.text === 'ejs.render')
+    if (/^ejs:\d/.test(context.message))
       return advice(
         'A template that is given as text has no folder to include from',
-        'Use `ejs.renderFile`, or pass its path as the `filename` option.',
+        'Use `ejs.renderFile`, or pass its path as the `filename` option. A relative path in `views` starts from the working directory.',
       )
     const disk = Disk.of(context.report.root)
     const file =
@@ -108,6 +108,20 @@ export const templateEngines = [
         )
       : undefined
   }),
+  rule(/The partial \S+ could not be compiled/, async (context) => {
+    const [local] = await findInProject(
+      context,
+      'locals.partials',
+      (code, at) => code.is(at, 'partials') && code.is(at - 2, 'locals'),
+    )
+    return (
+      local &&
+      advice(
+        `The data at ${placeOf(local)} is taken for templates`,
+        'The engine reads `partials` as an option. Give the data another name.',
+      )
+    )
+  }),
   rule(/The partial ([\w/.-]+) could not be found/, missingPartial),
   rule({ message: /^Parse error on line (\d+):.*\{\{ +[#/]/s, from: 'handlebars' }, (_, line) =>
     advice(
@@ -148,8 +162,14 @@ export const templateEngines = [
   ),
 ]
 
-function missingPartial(context: ErrorContext, name: string) {
+async function missingPartial(context: ErrorContext, name: string) {
   const title = `The partial ${quote(name)} is not registered`
+  const [compiled] = await findCalls(context, 'compile')
+  if (compiled && appFrames(context)[0]?.file === compiled.file)
+    return advice(
+      title,
+      `${placeOf(compiled)} uses Handlebars directly, which reads no folder of partials. Call \`registerPartial\` for each, or render through a view engine.`,
+    )
   const { root } = context.report
   const base = name.split('/').at(-1)
   const file = Disk.of(root)?.search([`${base}.hbs`, `${base}.handlebars`])

@@ -3,6 +3,7 @@
 import type { Frame } from '../../report/types.ts'
 import { readBytes } from '../../source/disk.ts'
 import { chainStartingAt } from '../code/expressions.ts'
+import { bracketsAround, conditionAround } from '../code/handlers.ts'
 import { argumentsAt, placeOf, type Site, siteOf } from '../code/site.ts'
 import { Code } from '../code/tokens.ts'
 import { nearest } from '../nearest.ts'
@@ -115,13 +116,7 @@ async function missingData(context: ErrorContext, name: string) {
     (code, at) =>
       code.is(at, name) && code.is(at - 2, 'locals') && code.is(at - 4, 'res') && code.is(at + 1, '='),
   )
-  if (local) {
-    const earlier = earlierUse({ ...local, index: outermost(local) })
-    return advice(
-      title,
-      `It is set at ${placeOf(local)}, which had not run for this request. ${earlier ? `Move that middleware above line ${earlier}.` : 'Check the order of the middleware, and whether an earlier one failed.'}`,
-    )
-  }
+  if (local) return advice(title, whyNoLocal(local, name))
   const near = nearest(name, [...(names ?? []), ...givenNames(template)])
   if (near === `${name}s`)
     return advice(
@@ -155,13 +150,6 @@ function loopLine(frame: Frame, name: string): number {
     `(?:(?:forEach|map)\\(\\s*(?:function\\s*)?\\(?|for\\s*\\((?:let|const) )\\s*${word}\\b`,
   )
   return linesUpTo(frame).findLastIndex((text) => text.includes('<%') && loop.test(text.slice(0, 500))) + 1
-}
-
-/** The first token of the top-level statement around a place. */
-function outermost({ code, index }: Site): number {
-  let at = index
-  while (code.at(at).parent >= 0) at = code.at(at).parent
-  return at
 }
 
 /** Advice for a name that was never meant to be in the data, judged by where the template has it. */
@@ -225,4 +213,20 @@ async function missingMember(context: ErrorContext, state: string, key: string) 
       ? `It was given ${quote(near)}. Check the spelling.`
       : `Check what ${call} passes for it. If it can be missing, test for it in the template first.`,
   )
+}
+
+/** Why an assignment to `res.locals` did not reach the template. */
+function whyNoLocal(local: Site, name: string): string {
+  const start = `It is set at ${placeOf(local)}`
+  const optional = `If it is optional, write ${quote(`locals.${name}`)} in the template.`
+  const earlier = earlierUse({
+    ...local,
+    index: bracketsAround(local.code, local.index).at(-1) ?? local.index,
+  })
+  const condition = conditionAround(local)
+  if (condition)
+    return `${start}, but only when the \`if\` on line ${condition} allows it${earlier ? `, and after the route on line ${earlier}` : ''}. ${optional}`
+  return earlier
+    ? `${start}, which had not run for this request. Move that middleware above line ${earlier}.`
+    : `${start}, which had not run for this request. Check the order of the middleware, and whether an earlier one failed. ${optional}`
 }

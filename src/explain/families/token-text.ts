@@ -51,20 +51,10 @@ async function badToken(context: ErrorContext) {
     return advice(`${name} is the word \`Bearer\``, "The token is the second part: `header.split(' ')[1]`.")
   if (/^[\w-]+=eyJ/.test(text))
     return advice(`${name} still has the name of its cookie`, 'Pass only the value, as from `req.cookies`.')
-  if (/^s(?::|%3A)eyJ/.test(text))
-    return advice(
-      `${name} is still a signed cookie`,
-      'Give `cookieParser` the secret, and read it from `req.signedCookies`.',
-    )
   if (/^["']/.test(text))
     return advice(
       `${name} has quotes around it`,
       'It was stored with `JSON.stringify`. Store and send the plain text.',
-    )
-  if (/^[\w.-]+["';,]$/.test(text))
-    return advice(
-      `${name} has a stray character at its end`,
-      'Check how it was copied, or cut out of its header or cookie.',
     )
   if (text === '')
     return advice(`${name} is empty`, 'Answer 401 when a request has no token, before verifying.')

@@ -47,11 +47,6 @@ export const tokens = [
     'The third argument of `sign` is not an object',
     "A lifetime is written `{ expiresIn: '1h' }`.",
   ),
-  fixedRule(
-    /^express-jwt: `algorithms` is a required option|^algorithms should be set/,
-    'express-jwt needs the algorithm of your tokens',
-    "Add `algorithms: ['HS256']` for a shared secret, or `['RS256']` for a public key.",
-  ),
   rule({ code: /^credentials_required$/ }, ({ report: { request } }) =>
     request && !request.headers.authorization
       ? advice(
@@ -65,10 +60,6 @@ export const tokens = [
     'jose does not take a key as text',
     'Pass `new TextEncoder().encode(secret)` for a shared secret, or use `importPKCS8` or `importSPKI` for a PEM key.',
   ),
-  rule({ message: /^missing secret$/, from: '@fastify/jwt' }, (context) =>
-    missingSetting(context, /JWT|SECRET/),
-  ),
-  rule(/^Zero-length key is not supported/, (context) => missingSetting(context, /SECRET|KEY/)),
   rule(
     /^secretOrPrivateKey must have a value|^secret or public key must be provided|^JwtStrategy requires a secret or key/,
     async (context) =>
@@ -130,17 +121,6 @@ export const tokens = [
           'Tokens expire in normal use. Catch `TokenExpiredError` and answer 401, so that the client gets a new one.',
         )
   }),
-  rule({ name: /^NotBeforeError$/ }, async (context) =>
-    Number((await claimsOf(context))?.nbf) > 1e11
-      ? advice(
-          "The token's `nbf` is in milliseconds",
-          'A JWT counts in seconds. Divide `Date.now()` by 1000.',
-        )
-      : advice(
-          "The token's `nbf` is still in the future",
-          'Compare the clocks of the two machines. `clockTolerance` allows for a few seconds.',
-        ),
-  ),
   fixedRule(
     /^secretOr\w+Key must be a symmetric key when using/,
     'The key is a PEM key, and the algorithm is for a shared secret',
@@ -216,7 +196,7 @@ async function keyLeftOut(context: ErrorContext) {
 }
 
 /** The times in the token that the app passed. */
-async function claimsOf(context: ErrorContext): Promise<Record<'iat' | 'exp' | 'nbf', unknown> | undefined> {
+async function claimsOf(context: ErrorContext): Promise<Record<'iat' | 'exp', unknown> | undefined> {
   const payload = textOf((await appArgument(context, 0))?.value)?.split('.')[1] ?? ''
   return orUndefined(() => JSON.parse(atob(payload.replaceAll('-', '+').replaceAll('_', '/'))))
 }

@@ -14,11 +14,6 @@ export const websockets = [
     'The WebSocket has closed',
     'Stop timers and remove the socket from your lists on `close`, and check `readyState` before sending.',
   ),
-  fixedRule(
-    /^WebSocket was closed before the connection was established/,
-    '`close` or `terminate` was called while the socket was connecting',
-    'Wait for `open` first, or listen for `error`, where this is reported.',
-  ),
   rule({ message: /^Unexpected server response: (\d+)$/, from: 'ws' }, (_, status) =>
     /^(?:200|400|404|426)$/.test(status)
       ? advice(
@@ -58,11 +53,6 @@ export const websockets = [
     { message: /^io\.(?:sockets|of\(\.\.\.\)|in\(\.\.\.\))\.clients is not a function/, order: 'first' },
     'Socket.IO 3 removed `clients`',
     'Use `await io.in(room).fetchSockets()`.',
-  ),
-  fixedRule(
-    { message: /^io\.(?:set|origins|configure) is not a function/, order: 'first' },
-    'Socket.IO 3 removed this method',
-    'Pass the settings when the server is made, as in `new Server(httpServer, { cors: { origin } })`.',
   ),
 ]
 

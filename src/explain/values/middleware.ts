@@ -3,6 +3,7 @@
 import type { Dump, Solution } from '../../report/types.ts'
 import { isBranch } from '../../report/walk.ts'
 import { chainEndingAt, type Expression, memberOf } from '../code/expressions.ts'
+import { conditionAround } from '../code/handlers.ts'
 import { importOf } from '../code/modules.ts'
 import { placeOf, type Site } from '../code/site.ts'
 import type { Code } from '../code/tokens.ts'
@@ -116,20 +117,6 @@ export async function whyNotRun(context: ErrorContext, { packages, usage }: Midd
   return earlier
     ? `${middleware} comes too late. Middleware runs in order: move it above line ${earlier}.`
     : `${middleware} has not run for this request. Pass it to \`app.use\` before this route is added.`
-}
-
-/** The line of an `if` that decides whether this place runs. */
-function conditionAround({ code, index }: Site): number | undefined {
-  const [keyword] = code.where(
-    (at) =>
-      code.is(at, 'if') &&
-      code.after(at + 1) <= index &&
-      (code.is(code.after(at + 1), '{') ? code.after(code.after(at + 1)) : code.endOf(code.after(at + 1))) >=
-        index,
-    0,
-    index,
-  )
-  return keyword === undefined ? undefined : code.at(keyword).line
 }
 
 async function whyNoUser({ context }: Site, request: Dump | undefined): Promise<string> {

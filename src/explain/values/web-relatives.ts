@@ -22,11 +22,6 @@ export const WEB_RELATIVES: Relative[] = [
     'It is a router. Mount it on an app with `app.use`, and call `listen` on the app.',
   ],
   [
-    /^(?:set|engine|enable|disable)$/,
-    ['stack', 'route', 'params'],
-    'It is a router. Settings belong to the app that `express()` makes.',
-  ],
-  [
     /^(?:send|broadcast)$/,
     ['handleUpgrade', 'clients'],
     'It is the server. Send on one connection, or on each in its `clients`.',

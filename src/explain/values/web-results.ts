@@ -35,11 +35,10 @@ function clientReason(site: Site, owner: Expression, name: string): string | und
     owner.owner &&
     owner.name === 'headers' &&
     isFetchResponse(site, owner.owner) &&
+    name !== 'raw' &&
     !(name in Headers.prototype)
   )
-    return name === 'raw'
-      ? 'Only node-fetch has that. Use `getSetCookie()`, or `Object.fromEntries`.'
-      : `The headers of a \`fetch\` response are read with ${quote(`get('${name}')`)}.`
+    return `The headers of a \`fetch\` response are read with ${quote(`get('${name}')`)}.`
   if (
     owner.owner &&
     owner.name === 'body' &&
