@@ -4,11 +4,12 @@ import { dataField, textField } from '../../report/reflect.ts'
 import { PASTE_MARK } from '../code/calls.ts'
 import { functionAt } from '../code/functions.ts'
 import { bracketsAround } from '../code/handlers.ts'
-import { argumentsAt, callAt, mark, placeOf } from '../code/site.ts'
+import { appSite, argumentsAt, callAt, mark, placeOf } from '../code/site.ts'
 import { findCalls, findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { type AppCall, appCall, undefinedInputs } from '../values/inputs.ts'
+import { missingAwait } from '../values/promises.ts'
 import { sourceValue } from '../values/shapes.ts'
 
 const OPTION =
@@ -35,7 +36,11 @@ export const axios = [
             code.is(code.at(at).parent - 2, 'create') &&
             code.is(code.at(at).parent - 4, 'axios'))),
     )
-    return misspelt && advice(`axios ignores \`baseUrl\` at ${placeOf(misspelt)}`, 'The option is `baseURL`.')
+    if (misspelt)
+      return advice(`axios ignores \`baseUrl\` at ${placeOf(misspelt)}`, 'The option is `baseURL`.')
+    const site = await appSite(context)
+    const options = site && argumentsAt(site).at(-1)
+    return options && missingAwait(site, options)
   }),
   rule(
     {
@@ -45,6 +50,16 @@ export const axios = [
       order: 'first',
     },
     badInterceptor,
+  ),
+  fixedRule(
+    /^Data after transformation must be a string/,
+    'axios cannot send this value as a body',
+    'Pass an object, text or a buffer. An object is converted only when `Content-Type` is left out, or is for JSON or a form.',
+  ),
+  fixedRule(
+    { message: /^target must be an object/, from: 'axios', order: 'first' },
+    '`params`, or the data of a form, is not an object',
+    'Pass the values by name, as in `{ params: { id } }`.',
   ),
   rule({ message: /url cannot be undefined/, from: 'axios', order: 'last' }, async (context) => {
     const call = await appCall(context)
@@ -59,11 +74,6 @@ export const axios = [
       'It is the URL of this call. Check where it should get its value.',
     )
   }),
-  fixedRule(
-    /^Data after transformation must be a string/,
-    'axios cannot send this value with that `Content-Type`',
-    'It turns an object into JSON or a form only for those types. Leave the header out, or pass text or a buffer.',
-  ),
 ]
 
 async function refusedCall(context: ErrorContext) {
@@ -96,6 +106,11 @@ async function refusedCall(context: ErrorContext) {
       'Check each value that it is built from.',
     )
   }
+  if (upstream.status === 405 && upstream.method)
+    return advice(
+      `The other server does not take ${upstream.method} at this address`,
+      'Check the method and the path. Its `Allow` header lists the methods that it takes.',
+    )
   const repeated = upstream.status === 404 && /^((?:\/[a-z]\w*){1,2})\1\//.exec(path)
   if (repeated)
     return advice(
@@ -116,11 +131,16 @@ function rateLimit(call: AppCall | undefined) {
   )
 }
 
-/** Judges the headers that were really sent, which axios keeps in the error's `config`. */
-function wrongHeader({ read }: ErrorContext, status: number | undefined) {
+/** A header that was really sent, which axios keeps in the error's `config`. */
+const sentHeader = ({ read }: ErrorContext, name: string): string =>
+  [name, name.toLowerCase()]
+    .map((key) => textField(dataField(read('config'), 'headers'), key))
+    .find(Boolean) ?? ''
+
+function wrongHeader(context: ErrorContext, status: number | undefined) {
+  const { read } = context
   const config = read('config')
-  const header = (name: string) =>
-    [name, name.toLowerCase()].map((key) => textField(dataField(config, 'headers'), key)).find(Boolean) ?? ''
+  const header = (name: string) => sentHeader(context, name)
   const body = textField(config, 'data') ?? ''
   const isRefused = status === 401 || status === 403
   if (isRefused && /^(?:\w+ )?(?:undefined|null|\[object \w+\])$/.test(header('Authorization')))
@@ -167,6 +187,7 @@ function misplacedOptions({ site, callee }: AppCall) {
   }
   const hasBody = /^p/.test(method)
   const name = quote(callee.text)
+  const authorization = sentHeader(site.context, 'Authorization')
   if (
     hasBody &&
     starts.length === 2 &&
@@ -176,6 +197,11 @@ function misplacedOptions({ site, callee }: AppCall) {
     return advice(
       `${name} sent its \`headers\` as the body`,
       `The body is the second argument, and the options are the third: ${quote(`${callee.text}(url, data, { headers })`)}.`,
+    )
+  if (hasBody && starts.length === 2 && keysAt(1).includes('auth') && !authorization)
+    return advice(
+      `${name} sent \`auth\` as a part of the body`,
+      `So the request had no \`Authorization\` header. Options are the third argument: ${quote(`${callee.text}(url, data, { auth })`)}.`,
     )
   if (!hasBody && !isDirect && keysAt(2).length > 0)
     return advice(

@@ -59,6 +59,14 @@ function badCode({ node, message }: ErrorContext) {
       `The path of the include on line ${unquoted.line} has no quotes`,
       "Write `<%- include('path') %>`.",
     )
+  const firstCase = tags.find(
+    ({ code }, at) => /^\s*case\b/.test(code) && /\bswitch\b[^:]*\{\s*$/.test(tags[at - 1]?.code ?? ''),
+  )
+  if (firstCase)
+    return advice(
+      `The \`case\` on line ${firstCase.line} is apart from its \`switch\``,
+      'Nothing can be printed between them. Put both in one tag.',
+    )
   const broken = tags.find(({ isOutput, code }) => isOutput && !isExpression(code))
   if (broken && /\s[-_]\s+$/.test(broken.code))
     return advice(

@@ -4,8 +4,7 @@ import { isBranch } from '../../report/walk.ts'
 import { definitionOf } from '../code/bindings.ts'
 import { chainEndingAt, type Expression, wholeChainAt } from '../code/expressions.ts'
 import { exportsOf, importOf, isRelative, resolveFile } from '../code/modules.ts'
-import { appSite, callAt, codeOf, mark, placeOf, type Site } from '../code/site.ts'
-import { findInProject } from '../project.ts'
+import { appSite, callAt, codeOf, mark, type Site } from '../code/site.ts'
 import { advice, type ErrorContext, errorField, passedThrough, quote, quoteAll, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { badImport } from '../values/imported.ts'
@@ -22,32 +21,7 @@ const CALLED_HANDLER =
 export const expressRoutes = [
   rule(/^(?:Missing parameter name at|Unexpected \S+ at) (?:index )?\d+/, badPath),
   rule({ message: NOT_A_HANDLER, order: 'first' }, badHandler),
-  rule(/^Not Found$/i, otherMethod),
 ]
-
-/** The app's own 404, for a path that has a route under another method. */
-async function otherMethod(context: ErrorContext) {
-  const { request } = context.report
-  if (!request || request.route || context.node.upstream) return undefined
-  const path = request.url.replace(/^\w+:\/\/[^/]*|\?.*/g, '')
-  const routes = await findInProject(
-    context,
-    path,
-    (code, at) =>
-      code.is(at, 'get', 'post', 'put', 'patch', 'delete', 'all', 'use') &&
-      code.is(at - 2, 'app') &&
-      code.at(at + 2).kind === 'string' &&
-      code.literal(at + 2) === path,
-  )
-  const methods = routes.map(({ code, index }) => code.at(index).text.toUpperCase())
-  const [route] = routes
-  return route && !methods.some((method) => [request.method, 'ALL', 'USE'].includes(method))
-    ? advice(
-        `This is a ${request.method} request, and the route at ${placeOf(route)} is for ${methods[0]}`,
-        'Send that method, or add a route for this one. An HTML form can send only GET and POST.',
-      )
-    : undefined
-}
 
 async function badPath(context: ErrorContext) {
   const argument = await appArgument(context, 0)
@@ -104,7 +78,17 @@ async function badHandler(context: ErrorContext) {
   if (hasPath && starts.length === 1 && code.at(first).kind === 'string')
     return advice(
       'The call has a path and no handler',
-      'Pass the function or the router after the path, inside the same brackets.',
+      code.is(opener - 1, 'use') && code.is(code.after(opener), '.')
+        ? 'To chain methods on a path, start with `route` in place of `use`.'
+        : 'Pass the function or the router after the path, inside the same brackets.',
+    )
+  const literal = starts.find(
+    (start) => code.is(start, 'null', 'undefined', 'true', 'false') && code.is(start + 1, ',', ')'),
+  )
+  if (literal !== undefined)
+    return advice(
+      `${quote(code.at(literal).text)} stands among the handlers`,
+      'Each must be a function. Remove it.',
     )
   const misplacedPath = code.is(opener - 1, 'use') && pathAsMiddleware(site, starts)
   if (misplacedPath) return misplacedPath
@@ -234,7 +218,11 @@ async function whyNotHandler(site: Site, handler: Expression, isOnlySuspect: boo
       'One of the files that this line loads exports no router',
       'Each must export a router or a middleware function. Skip the other files, or move them out of that folder.',
     )
-  return isOnlySuspect && call.kind === 'call' && !imported && (!maker || isRelative(maker))
-    ? advice(`${quote(call.text)} does not return a function`, CALLED_HANDLER)
-    : undefined
+  if (!isOnlySuspect || call.kind !== 'call' || imported) return undefined
+  return advice(
+    `${quote(call.text)} does not return a function`,
+    maker && !isRelative(maker)
+      ? `Check that ${quote(maker)} is the package you mean, and how its version makes a middleware.`
+      : CALLED_HANDLER,
+  )
 }

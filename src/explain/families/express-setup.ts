@@ -37,7 +37,33 @@ const NO_LONGER_FUNCTIONS = new Map([
   ],
 ])
 
+/** Packages that export a function, whose result has the methods. */
+const FACTORY_CALLS = new Map([
+  ['express', '`express()` or `express.Router()`'],
+  ['fastify', '`fastify()`'],
+  ['multer', '`multer({ … })`'],
+])
+
 export const expressSetup = [
+  rule(
+    {
+      message:
+        /^[\w$.]+\.(get|post|put|patch|delete|use|listen|set|route|createServer|register|addHook|decorate|single|array|fields) is not a function$/,
+      order: 'first',
+    },
+    async (context, method) => {
+      const failed = await failedCallNamed(context, method)
+      const owner = failed?.callee.owner
+      const imported = owner && importOf(failed.site.code, owner)
+      const call = imported?.path.every((step) => step === 'default') && FACTORY_CALLS.get(imported.specifier)
+      if (!failed || !owner || !call) return undefined
+      mark(failed.site, failed.callee)
+      return advice(
+        `${quote(owner.text)} has no method ${quote(method)}`,
+        `It is the ${quote(imported?.specifier ?? '')} module. Call ${call}, and use the result.`,
+      )
+    },
+  ),
   rule({ message: /^(?:[\w$]+|require\(\.\.\.\)) is not a function$/, order: 'first' }, async (context) => {
     const call = context.node.frames[0]?.origin === 'app' ? await appCall(context) : undefined
     const { specifier = '', path = [] } = (call && importOf(call.site.code, call.callee)) ?? {}

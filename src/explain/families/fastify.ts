@@ -100,6 +100,20 @@ export const fastify = [
     'Fastify 5 takes a ready logger under another option',
     'Pass it as `loggerInstance`.',
   ),
+  fixedRule(
+    {
+      message: /^Cannot create property '(?:host|cb)' on (?:number|string)/,
+      from: 'fastify',
+      order: 'first',
+    },
+    'Fastify 5 takes the port and the host as options',
+    'Write `listen({ port, host })`.',
+  ),
+  fixedRule(
+    { message: /^reply\.(?:status|code)\(\.\.\.\)\.json is not a function/, order: 'first' },
+    'A Fastify reply has no `json`',
+    'Use `send`, which turns an object into JSON.',
+  ),
   rule(code('BAD_STATUS_CODE'), async (context) =>
     (await appCall(context))?.callee.name === 'redirect'
       ? advice('Fastify 5 takes the URL first', 'Write `reply.redirect(url, code)`.')

@@ -1,10 +1,10 @@
 // A response that was answered twice.
 
-import { type Binding, declarationOf } from '../code/bindings.ts'
+import { type Binding, bindingOf, declarationOf } from '../code/bindings.ts'
 import { definedAs } from '../code/definitions.ts'
 import { chainEndingAt, type Expression, rootOf } from '../code/expressions.ts'
 import { functionAround } from '../code/functions.ts'
-import { bracketsAround, isInCatch } from '../code/handlers.ts'
+import { bracketsAround, isInCatch, signatureOf } from '../code/handlers.ts'
 import { appFrames, appSite, callAt, mark, placeOf, type Site, siteOf } from '../code/site.ts'
 import type { Code } from '../code/tokens.ts'
 import { findInProject } from '../project.ts'
@@ -37,7 +37,8 @@ async function diagnose(context: ErrorContext) {
   const reason =
     (answer && (earlierAnswer(answer) ?? (await earlierHelper(answer)))) ??
     (await inMiddleware(context)) ??
-    (answer && (repeatedAnswer(answer) ?? racingAnswer(answer)))
+    (await inCaller(context)) ??
+    (answer && (repeatedAnswer(answer) ?? racingAnswer(answer) ?? lateHandler(answer)))
   return advice(
     'The response was already sent',
     reason ??
@@ -73,6 +74,13 @@ function earlierAnswer({ site: { code, index }, callee, response }: Answer): str
   const [written] = callsOn(code, response, ['write', 'writeHead'], response.index, callee.first)
   if (written !== undefined && fallsThrough(code, written, index))
     return `${quote(code.at(written).text)} on line ${lineOf(written)} has sent the headers. Set them before it, and go on only with \`write\` and \`end\`.`
+  if (
+    written !== undefined &&
+    code.is(written, 'write') &&
+    code.is(callee.last, ...SENDERS) &&
+    earlier.length === 0
+  )
+    return `\`write\` on line ${lineOf(written)} sends the headers when it runs. After it, finish with \`end\` in place of ${quote(callee.name ?? '')}.`
   const around = bracketsAround(code, index, response.from)
   for (const at of earlier.toReversed()) {
     const passed = bracketsAround(code, at, response.from).filter((opener) => !around.includes(opener))
@@ -98,12 +106,13 @@ function earlierAnswer({ site: { code, index }, callee, response }: Answer): str
 async function earlierHelper({ site, callee, response }: Answer): Promise<string | undefined> {
   const { code } = site
   const passes = code.where(
-    (at) => code.is(at, response.name) && code.is(at - 1, '(', ',') && code.is(at + 1, ')', ','),
+    (at) => code.is(at, response.name) && code.is(at - 1, '(', ',', '{') && code.is(at + 1, ')', ',', '}'),
     response.index + 1,
     callee.first,
   )
   for (const at of passes.slice(-MAX_CALLERS)) {
-    const name = code.at(at).parent - 1
+    const { parent } = code.at(at)
+    const name = (code.is(parent, '{') ? code.at(parent).parent : parent) - 1
     const helper = chainEndingAt(code, name)
     const target = helper && fallsThrough(code, name, site.index) ? await definedAs(site, helper) : undefined
     if (!helper || target?.kind !== 'function') continue
@@ -112,6 +121,19 @@ async function earlierHelper({ site, callee, response }: Answer): Promise<string
       return `${quote(helper.text)}, called on line ${code.at(name).line}, can answer too, and a \`return\` inside it does not stop this function. Return after that call when it has answered.`
   }
   return undefined
+}
+
+/** The failing call is in a helper, and the function that gave it the response has answered already. */
+async function inCaller(context: ErrorContext): Promise<string | undefined> {
+  const site = await siteOf(context, appFrames(context)[1])
+  const opener = site && callAt(site)
+  if (!site || opener === undefined) return undefined
+  const { code } = site
+  const callee = chainEndingAt(code, opener - 1)
+  const response = code.items(opener).some((at) => code.is(at, 'res')) && bindingOf(code, 'res', opener)
+  const answer = callee && response && { site, callee, response }
+  const reason = answer && (earlierAnswer(answer) ?? (await earlierHelper(answer)))
+  return reason ? `Look at the caller, ${placeOf(site)}. ${reason}` : undefined
 }
 
 /** A middleware further up the stack may have answered, or called `next`, before the `next()` that led here. */
@@ -162,6 +184,18 @@ function repeatedAnswer({ site: { code }, callee, response }: Answer): string | 
       return `This call is inside the loop on line ${code.at(opener).line}, and a request gets one answer. Collect the results, and answer after the loop.`
     if (code.is(opener - 1, 'on') && /^(?:data|message|line)$/.test(code.literal(opener + 1)))
       return `The listener on line ${code.at(opener).line} runs for every ${quote(code.literal(opener + 1))} event, and a request gets one answer. Collect the pieces and answer at the end, or use \`once\`.`
+    const emitter = code.is(opener - 1, 'on') ? chainEndingAt(code, opener - 1) : undefined
+    const declared = emitter && declarationOf(code, rootOf(emitter))
+    if (
+      declared &&
+      declared.from < response.from &&
+      declared.kind !== 'parameter' &&
+      emitter.owner?.kind === 'variable'
+    )
+      return `Each request adds a listener on line ${code.at(opener).line}, and those of earlier requests still answer. Use \`once\`, or remove the listener after the answer.`
+    const isListener = emitter && !/^(?:end|close|finish|exit|error)$/.test(code.literal(opener + 1))
+    if (isListener && callsOn(code, response, SENDERS, opener, code.after(opener)).length > 1)
+      return `The listener on line ${code.at(opener).line} can answer each time that its event comes, and a request gets one answer. Answer only once, and then remove the listener.`
   }
   return undefined
 }
@@ -179,6 +213,17 @@ function racingAnswer({ site: { code }, callee, response }: Answer): string | un
   return later === undefined
     ? undefined
     : `Line ${code.at(later).line} answers without waiting for this callback. Answer in only one of the two places.`
+}
+
+/** The failing call is in code that can run after the route has answered. */
+function lateHandler({ site: { code, index }, response }: Answer): string | undefined {
+  const { names } = signatureOf(code, response)
+  if (names.length === 4 && /^_?(?:e|err|error)$/.test(names[0] ?? ''))
+    return 'This error handler got an error after the answer had started, from a throw or a `next(error)` that follows an answer. Log that error, which is the real fault, and start here with `if (res.headersSent) return next(error)`.'
+  const wrapper = functionAround(code, index)?.first ?? 0
+  return code.is(wrapper - 1, '=') && code.is(wrapper - 2, 'end')
+    ? 'This replacement for `end` runs too late when the answer is streamed, since the first `write` sends the headers. Set them earlier, or check `res.headersSent`.'
+    : undefined
 }
 
 const isAnswer = (code: Code, at: number): boolean =>

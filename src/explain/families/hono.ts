@@ -8,6 +8,8 @@ const MISSING = new Map([
   ['c.req.body', 'Read the body with `await c.req.json()`, or a form with `await c.req.parseBody()`.'],
   ['c.req.params', "Use `c.req.param('name')`."],
   ['c.req.headers', "Use `c.req.header('name')`."],
+  ['c.env', 'A Worker gets its bindings there. On Node, read `process.env`.'],
+  ['c.req.valid(…)', 'It needs a `validator` for the same target before this handler.'],
   ['c.req.cookies', "Use `getCookie(c, 'name')`, from `hono/cookie`."],
 ])
 
@@ -30,7 +32,11 @@ async function diagnose(context: ErrorContext) {
       isChained && /^c\.(?:status|header)$/.test(chain.owner?.text ?? '')
         ? 'It returns nothing, so no call can follow it. Write `c.json(value, status)`.'
         : MISSING.get(chain.text)
-    if (!fix) continue
+    // `c.env` may be there, and lack a binding.
+    const isRead =
+      context.message.includes(`(reading '${code.at(chain.last + 2).text}')`) ||
+      (context.message.includes('destructure') && !code.is(chain.last + 1, '.'))
+    if (!fix || !isRead) continue
     mark(site, chain)
     return advice(`${quote(chain.text)} is undefined in Hono`, fix)
   }

@@ -94,7 +94,7 @@ export const httpClients = [
     'Often a login page redirects because no cookie is kept, or a proxy and the app disagree about HTTPS. Turn redirects off, and read the `Location` header.',
   ),
   fixedRule(
-    /is not a legal HTTP header value/,
+    /is (?:not a legal HTTP|an invalid) header value/,
     "A header's value has a line break or another control character",
     'Trim a value that was read from a file or pasted, and encode other text with `encodeURIComponent`.',
   ),

@@ -17,13 +17,13 @@ export const mail = [
       (await missingSetting(context, /MAIL|SMTP/)) ??
       advice(
         'The mail transport has no user or password',
-        'They go in `auth: { user, pass }`. The key is `pass`, not `password`. Check that both have a value.',
+        'They go in the `auth` option, as `user` and `pass`, not `password`. Check that both have a value.',
       ),
   ),
   fixedRule(
     /^(?:Mail command|Message) failed: 530[ -]/,
     'The mail server wants a sign-in or TLS first',
-    'Give the transport `auth: { user, pass }`, and check that both have a value.',
+    'Give the transport an `auth` option with `user` and `pass`, and check that both have a value.',
   ),
   fixedRule(
     /^No recipients defined/,

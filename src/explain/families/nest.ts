@@ -4,7 +4,7 @@ import { chainEndingAt, wholeChainAt } from '../code/expressions.ts'
 import { cycleThrough, importOf } from '../code/modules.ts'
 import { placeOf, type Site } from '../code/site.ts'
 import { findInProject } from '../project.ts'
-import { advice, type ErrorContext, quote, rule } from '../rule.ts'
+import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 
 const UNRESOLVED =
   /^Nest can't resolve dependencies of the (\w+) .{0,500}?argument (?:"?([\w:-]+)"? )?at index \[\d+\] is available in the (\w+) /s
@@ -32,6 +32,11 @@ export const nest = [
   rule(
     /^Nest cannot create the (\w+) instance\.\s+The module at index \[(\d+)\] of .* is undefined/s,
     undefinedImport,
+  ),
+  fixedRule(
+    { message: /^metatype is not a constructor/, order: 'first' },
+    'Nest was given something other than a class to make',
+    'Look in `providers` for an array that lacks its `...`, or a `useClass` that is not a class. `@UseGuards` needs a class too: `AuthGuard()`, with its brackets.',
   ),
   rule(/^Nest cannot export a provider.*whether the exported (\w+) is available/s, (_, name) =>
     advice(
@@ -136,6 +141,16 @@ async function unresolved(context: ErrorContext, consumer: string, token: string
       ? advice(title, `${quote(provider.name)} provides it: ${steps.join(', and ')}.`)
       : undefined
   }
+  const [custom] = await findInProject(
+    context,
+    token,
+    (code, at) => code.literal(at) === token && code.is(at - 2, 'provide'),
+  )
+  if (custom)
+    return advice(
+      title,
+      `It is provided at ${placeOf(custom)}. The module that lists that provider must export it, and be in the \`imports\` of ${where}.`,
+    )
   const [ownClass] = await findInProject(
     context,
     token,

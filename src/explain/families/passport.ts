@@ -36,6 +36,7 @@ export const passport = [
     },
     handlerAsCallback,
   ),
+  rule(/^No auth token$/, noToken),
   rule(/^Unknown authentication strategy "([\w-]+)"/, unknownStrategy),
   rule(/^\w+ requires a verify (?:callback|function)/, async (context) => {
     const call = await appCall(context)
@@ -59,6 +60,16 @@ export const passport = [
     '`passport.use` was not given a strategy',
     'Pass an instance, as in `passport.use(new Strategy(options, verify))`.',
   ),
+  rule({ message: /^\w+Strategy is not a constructor/, order: 'first' }, async (context) => {
+    const call = await appCall(context)
+    const { specifier = '', path = [] } = (call && importOf(call.site.code, call.callee)) ?? {}
+    return /^passport-(?:local|jwt)$/.test(specifier) && call && path.at(-1) !== 'Strategy'
+      ? advice(
+          `${quote(specifier)} exports its class as \`Strategy\``,
+          `Take that, and rename it: ${quote(`const ${call.callee.text} = require('${specifier}').Strategy`)}.`,
+        )
+      : undefined
+  }),
   fixedRule(
     { message: /ExtractJwt\.fromAuthHeader is not a function/, order: 'first' },
     'passport-jwt 3 removed `fromAuthHeader`',
@@ -198,5 +209,21 @@ async function unknownStrategy(context: ErrorContext, name: string) {
   return advice(
     title,
     `There is a \`passport.use\` at ${placeOf(use)}. Check that the app imports that file and runs it, and that it registers this name.`,
+  )
+}
+
+/** passport-jwt gives this one message, whether the header is missing or has another scheme. */
+async function noToken(context: ErrorContext) {
+  const { request } = context.report
+  const [custom] = await findCalls(context, 'fromAuthHeaderWithScheme')
+  const [bearer] = await findCalls(context, 'fromAuthHeaderAsBearerToken')
+  const extractor = custom ?? bearer
+  if (!request || !extractor || (custom && bearer)) return undefined
+  const scheme = custom ? custom.code.literal(custom.index + 2) : 'Bearer'
+  return advice(
+    request.headers.authorization
+      ? 'The `Authorization` header does not have the form that the strategy reads'
+      : 'This request has no `Authorization` header',
+    `The extractor at ${placeOf(extractor)} needs ${quote(scheme)}, a space and the token in it.`,
   )
 }

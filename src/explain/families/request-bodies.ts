@@ -1,7 +1,9 @@
 // Uploads, and request bodies that a parser refused.
+
 import { isBranch } from '../../report/walk.ts'
-import { onLine, placeOf, throwSite } from '../code/site.ts'
-import { findInProject } from '../project.ts'
+import { functionAround } from '../code/functions.ts'
+import { appSite, argumentsAt, onLine, placeOf, throwSite } from '../code/site.ts'
+import { findCalls, findInProject } from '../project.ts'
 import { advice, type ErrorContext, errorField, fixedRule, quote, quoteAll, rule } from '../rule.ts'
 
 /** Bodies that are sent as `application/json`, and that the parser refuses. */
@@ -46,6 +48,12 @@ export const requestBodies = [
     "The file is over multer's `limits.fileSize`",
     'That limit is in bytes. Raise it, or catch this error and answer 413.',
   ),
+  fixedRule(
+    { code: /^LIMIT_FIELD_VALUE$/ },
+    "A text field is over multer's `limits.fieldSize`",
+    'The default is 1 MB. Raise it, or send the data as a file and not as base64 text.',
+  ),
+  rule({ name: /^Thrown string$/ }, nameAsError),
   fixedRule(
     { message: /^storage\._handleFile is not a function/, order: 'first' },
     "multer's `storage` option is not a storage engine",
@@ -131,6 +139,12 @@ export const requestBodies = [
     'The webhook body was parsed before its signature was checked',
     "Give this route `express.raw({ type: 'application/json' })`, and add it before `express.json()`.",
   ),
+  rule({ message: /^"\[object Object\]" is not valid JSON/, order: 'first' }, parsedTooEarly),
+  fixedRule(
+    /^unsupported charset "UTF8"/,
+    "The client's `Content-Type` misspells the charset",
+    'Send `charset=utf-8`, with the hyphen, or leave it out.',
+  ),
   rule({ name: /^SyntaxError$/, message: /JSON/, order: 'first' }, mislabelledBody),
   rule({ name: /^SyntaxError$/, message: /JSON/, order: 'last' }, (context) =>
     typeof context.read('body') === 'string' && context.report.request
@@ -191,4 +205,36 @@ function mislabelledBody(context: ErrorContext) {
   const found =
     typeof body === 'string' && context.report.request && NOT_JSON.find(([form]) => form.test(body))
   return found ? advice(found[1], found[2]) : undefined
+}
+
+/** A parser for raw bodies skips a request that the JSON parser has read. */
+async function parsedTooEarly(context: ErrorContext) {
+  const site = await appSite(context)
+  if (!site || !argumentsAt(site)[0]?.text.match(/^req(?:uest)?\.body(?:\.toString\(.*)?$/)) return undefined
+  const [raw] = await findCalls(context, 'raw')
+  return raw?.file === site.file && context.report.request?.headers['content-type']?.includes('json')
+    ? advice(
+        `The body was parsed before the raw parser at ${placeOf(raw)} could run`,
+        'So it is an object already. Add this route before `express.json()`.',
+      )
+    : undefined
+}
+
+async function nameAsError(context: ErrorContext) {
+  if (!context.report.request?.headers['content-type']?.startsWith('multipart/')) return undefined
+  const [call] = await findInProject(context, 'diskStorage', (code, at) => {
+    const fn = code.is(at + 1, '(') && code.items(at + 1).length === 1 ? functionAround(code, at) : undefined
+    return (
+      /^(?:destination|filename)$/.test(fn?.name ?? '') &&
+      code.is(fn?.parameters[2] ?? -1, code.at(at).text) &&
+      !/^(?:new|e|err|error)$/.test(code.at(at + 2).text)
+    )
+  })
+  return (
+    call &&
+    advice(
+      `The call at ${placeOf(call)} passes its result as an error`,
+      'The first argument is the error. Put `null` before the result.',
+    )
+  )
 }

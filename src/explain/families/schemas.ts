@@ -23,7 +23,7 @@ export const schemas = [
   rule(
     {
       message:
-        /\.(min|max|length|email|url|uuid|regex|trim|int|positive|nonempty|partial|extend|merge|pick|omit|parse|safeParse|parseAsync|safeParseAsync|validate|validateAsync) is not a function$/,
+        /\.(min|max|length|email|url|uuid|regex|trim|int|positive|nonempty|required|partial|extend|merge|pick|omit|parse|safeParse|parseAsync|safeParseAsync|validate|validateAsync) is not a function$/,
       order: 'first',
     },
     missingMethod,
@@ -36,6 +36,11 @@ export const schemas = [
   rule(
     { message: /failed custom validation because Cannot read properties of undefined/, order: 'first' },
     (context) => uncalledBuilder(context, 'joi'),
+  ),
+  fixedRule(
+    /^Invalid undefined schema/,
+    'A field of the Joi schema is undefined',
+    'Look for a misspelt name, such as `Joi.String`, or for a schema that its module does not export.',
   ),
   rule(/^Method no longer accepts array arguments: (\w+)/, (_, method) =>
     advice(
@@ -58,9 +63,15 @@ export const schemas = [
         : undefined,
   ),
   fixedRule(
-    /an unknown value was passed to the validate function/,
-    'class-validator found no rules for this value',
-    'It needs an instance of a class that has decorators. Convert a plain object with `plainToInstance`, and check that only one copy of class-validator is installed.',
+    /^(?:Encountered Promise|Async refinement encountered) during synchronous parse/,
+    'The schema has an async refinement or transform, and was run without waiting',
+    'Await `parseAsync` or `safeParseAsync`. Other code may run it too: a validation pipe, a framework, or `isOptional()`.',
+  ),
+  rule(/^\.(\w+)\(\) cannot be used on object schemas containing refinements/, (_, method) =>
+    advice(
+      `${quote(method)} comes after \`refine\``,
+      `Keep the plain object in a variable. Call ${quote(method)} on that, and refine the result.`,
+    ),
   ),
   fixedRule(
     /^schema is invalid: \S*type must be equal to one of the allowed values/,
@@ -160,6 +171,11 @@ function whyNoMethod(code: Code, chain: Expression, method: string, name: string
         )
       : undefined
   if (method.startsWith('validate')) return advice(`${name} is a zod schema`, 'Use `parse` or `safeParse`.')
+  if (method === 'required')
+    return advice(
+      `${name} is required already`,
+      'That is the default in zod. To refuse an empty string, use `min(1)`.',
+    )
   const last = chain.kind === 'call' ? chain.owner?.name : undefined
   return last &&
     /^(?:optional|nullable|nullish|default|refine|superRefine|transform|pipe|catch)$/.test(last) &&

@@ -14,6 +14,18 @@ export const sentFiles = [
     "Build it with `path.join(import.meta.dirname, …)`, or pass `{ root: 'public' }`.",
   ),
   rule({ code: /^ENOENT$/, message: /, stat '/, order: 'first' }, missingFile),
+  rule(
+    { code: /^ERR_OUT_OF_RANGE$/, message: /^The value of "(?:start|end)"/, order: 'first' },
+    ({ report, message }) =>
+      report.request?.headers.range
+        ? advice(
+            "The request's `Range` header does not give a part of the file",
+            message.includes('NaN')
+              ? 'A range may leave out its start or its end, as in `bytes=0-`. Give each a default.'
+              : 'Compare the range with the size of the file first, and answer 416 when it starts past the end.',
+          )
+        : undefined,
+  ),
   rule({ name: /^ForbiddenError$/, from: 'send' }, async (context) => {
     const isFromClient = /\.\.|%2e/i.test(context.report.request?.url ?? '')
     const calls = isFromClient ? [] : await findCalls(context, 'sendFile')
@@ -41,6 +53,8 @@ export const sentFiles = [
   ),
 ]
 
+const stemOf = (file: string): string => file.replace(/\.[^\\/]*$/, '')
+
 async function missingFile(context: ErrorContext) {
   const disk = Disk.of(context.report.root)
   const wanted = errorField(context, 'path')
@@ -48,6 +62,13 @@ async function missingFile(context: ErrorContext) {
   if (!disk || !wanted || context.read('statusCode') !== 404) return undefined
   const named = (file: string) => quote(shortPath(file, disk.root))
   const title = `The file to send, ${named(wanted)}, does not exist`
+  if (/[\\/]https?:[\\/]/.test(wanted))
+    return advice(
+      'A URL was given as the file to send',
+      '`sendFile` and `download` read from the disk. Redirect to the URL, or fetch it and pipe its body.',
+    )
+  if (/[\\/]undefined\b/.test(wanted))
+    return advice(title, 'A value that its path is built from is undefined.')
   const { files } = disk.files()
   const unjoined = files.find((file) => file.replace(/[\\/]/g, '') === wanted.replace(/[\\/]/g, ''))
   if (unjoined)
@@ -58,7 +79,10 @@ async function missingFile(context: ErrorContext) {
       title,
       `There is no ${named(built)}. Build the front end first, and check which folder that build writes to.`,
     )
-  const other = disk.correctPath(wanted) ?? disk.search([disk.path.basename(wanted)])
+  const other =
+    disk.correctPath(wanted) ??
+    disk.search([disk.path.basename(wanted)]) ??
+    files.find((file) => stemOf(file) === stemOf(wanted))
   return other && entryType(other) === 'file'
     ? advice(title, `There is ${named(other)}. Check the path, and the folder that it starts from.`)
     : undefined

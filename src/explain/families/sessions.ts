@@ -1,10 +1,11 @@
 // Sessions, signed cookies and CSRF tokens.
 
+import { appSite, placeOf } from '../code/site.ts'
 import { projectPackages } from '../packages.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { missingSetting } from '../values/environment.ts'
-import { COOKIES, SESSION, whyNotRun } from '../values/middleware.ts'
+import { COOKIES, destroyedBefore, SESSION, whyNotRun } from '../values/middleware.ts'
 import { emptyOption } from '../values/web-options.ts'
 
 export const sessions = [
@@ -16,6 +17,9 @@ export const sessions = [
   rule(
     /^Login sessions require session support|^req\.flash\(\) requires sessions|^OAuth.{0,40} requires session support/,
     async (context) => {
+      const site = await appSite(context)
+      const destroyed = site && destroyedBefore(site, site.index)
+      if (destroyed) return advice('The request has no session', `${destroyed} Destroy it last.`)
       const tokens = context.message.startsWith('Login')
         ? ' For an API with tokens, pass `{ session: false }` to `authenticate` instead.'
         : ''
@@ -56,11 +60,36 @@ export const sessions = [
         ? advice(`\`cookie-session\` has no ${quote(method)}`, 'End its session with `req.session = null`.')
         : undefined,
   ),
-  fixedRule(
-    /^maxAge must be a number or Date/,
-    "The session cookie's `maxAge` is not a number",
-    'It is in milliseconds. Convert an environment variable with `Number`.',
-  ),
+  rule(/^maxAge must be a number or Date/, async (context) => {
+    const [expiry] = await findInProject(
+      context,
+      'cookie.expires',
+      (code, at) => code.is(at, 'expires') && code.is(at - 2, 'cookie') && code.is(at + 1, '='),
+    )
+    return expiry
+      ? advice(
+          "The session cookie's `maxAge` is not a number, or its `expires` not a `Date`",
+          `Check what ${placeOf(expiry)} assigns: it must be a \`Date\`, and not its text.`,
+        )
+      : advice(
+          "The session cookie's `maxAge` is not a number",
+          'It is in milliseconds. Convert an environment variable with `Number`.',
+        )
+  }),
+  rule({ message: /^fn is not a function/, from: 'express-session', order: 'first' }, async (context) => {
+    const [call] = await findInProject(
+      context,
+      /\.(?:regenerate|reload)\(\)/,
+      (code, at) => code.is(at, 'regenerate', 'reload') && code.is(at - 2, 'session') && code.is(at + 2, ')'),
+    )
+    return (
+      call &&
+      advice(
+        `The ${quote(call.code.at(call.index).text)} at ${placeOf(call)} has no callback`,
+        'It needs one, and returns no promise. Use the session and answer inside that callback.',
+      )
+    )
+  }),
   fixedRule(
     { message: /^store\.on is not a function/, from: 'express-session', order: 'first' },
     'The `store` option is not a session store',

@@ -1,4 +1,4 @@
-// Includes, helpers, filters and syntax that a template engine does not know.
+// Includes, partials, helpers and filters that a template engine does not know.
 
 import { shortPath } from '../../report/walk.ts'
 import { appFrames, placeOf } from '../code/site.ts'
@@ -49,40 +49,13 @@ export const templateEngines = [
         ? `The project registers ${quote(near)}. Check the spelling.`
         : registered
           ? `${placeOf(registered)} registers it. Check that this runs first, and on the copy of Handlebars that renders the view.`
-          : 'A name followed by arguments is taken for a helper, and there are none built in for comparing or formatting. Register it with `registerHelper`, or in the `helpers` option of the engine.',
+          : 'A name followed by arguments is taken for a helper, and there are none built in for comparing or formatting. Register it with `registerHelper`, or in the `helpers` option of the engine. If a value is meant, its name can have no space in it.',
     )
   }),
   fixedRule(
     { message: /\b\w+\.(?:fn|inverse) is not a function/, from: 'handlebars', order: 'first' },
     'The helper is written for a block, and was not given one',
     'Use it as `{{#name a b}}…{{/name}}`, with as many arguments as it has before `options`. For `(name a b)`, return a value instead.',
-  ),
-  fixedRule(
-    /#(?:if|unless) requires exactly one argument/,
-    'A Handlebars `#if` tests a single value',
-    'It has no operators. Work the condition out in the route, or register a helper and write `{{#if (eq a b)}}`.',
-  ),
-  rule(
-    { message: /^Parse error on line \d+: unexpected '(\w+)'/, from: 'handlebars' },
-    ({ message }, token) => {
-      if (token === 'EOF')
-        return advice(
-          'A block is never closed',
-          'Each `{{#if}}` or `{{#each}}` needs its `{{/if}}` or `{{/each}}`.',
-        )
-      return /\{\{[^}\n]*(?:==|!=|&&|\|\|| [<>+*] )/.test(message)
-        ? advice(
-            'Handlebars has no operators',
-            'Work the value out in the route, or register a helper and write `{{#if (eq a b)}}`.',
-          )
-        : undefined
-    },
-  ),
-  rule({ message: /(\w+) doesn't match (\w+) - (\d+):/, from: 'handlebars' }, (_, opened, closed, line) =>
-    advice(
-      `The ${quote(`{{#${opened}}}`)} on line ${line} is closed by ${quote(`{{/${closed}}}`)}`,
-      `Add ${quote(`{{/${opened}}}`)} before that, or correct the name.`,
-    ),
   ),
   fixedRule(
     /^You must pass a string or Handlebars AST to Handlebars\.compile/,
@@ -123,23 +96,6 @@ export const templateEngines = [
     )
   }),
   rule(/The partial ([\w/.-]+) could not be found/, missingPartial),
-  rule({ message: /^Parse error on line (\d+):.*\{\{ +[#/]/s, from: 'handlebars' }, (_, line) =>
-    advice(
-      `A block's tag on line ${line} has a space after \`{{\``,
-      'Write `{{#each …}}` and `{{/each}}`, with no space there.',
-    ),
-  ),
-  rule({ code: /^PUG:UNEXPECTED_BLOCK$/, message: /Unexpected block ([\w-]+)/ }, (_, name) =>
-    advice(
-      `The layout has no ${quote(`block ${name}`)}`,
-      'A view can fill only the blocks that its layout declares. Add it there, or correct the name.',
-    ),
-  ),
-  fixedRule(
-    { code: /^PUG:UNEXPECTED_NODES_IN_EXTENDING_ROOT$/ },
-    'This line is outside every `block`',
-    'After `extends`, all content belongs in a block. Indent it under one.',
-  ),
   rule(
     { code: /^ENOENT$/, message: /open '([\w-][^':]*\.(?:pug|ejs))'$/, order: 'first' },
     async (context, name) => {
@@ -174,9 +130,9 @@ async function missingPartial(context: ErrorContext, name: string) {
   const base = name.split('/').at(-1)
   const file = Disk.of(root)?.search([`${base}.hbs`, `${base}.handlebars`])
   const mentions = (word: string) => readProject(context).sources.some(({ text }) => text.includes(word))
-  if (file && projectPackages(context).includes('express-handlebars') && !mentions('partialsDir')) {
+  if (file && mentions('express-handlebars')) {
     const found = `There is ${quote(shortPath(file, root))}`
-    if (!/[\\/]partials[\\/]/.test(file))
+    if (!/[\\/]partials[\\/]/.test(file) && !mentions('partialsDir'))
       return advice(
         title,
         `${found}, and partials are read from \`views/partials\`. Move it there, or set \`partialsDir\`.`,

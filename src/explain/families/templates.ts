@@ -9,7 +9,7 @@ import { Code } from '../code/tokens.ts'
 import { nearest } from '../nearest.ts'
 import { projectPackages } from '../packages.ts'
 import { findInProject } from '../project.ts'
-import { advice, type ErrorContext, quote, rule } from '../rule.ts'
+import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { only } from '../values/given.ts'
 import { arrayHint, capturedValue, ownNames, typeName } from '../values/lookup.ts'
@@ -73,7 +73,12 @@ async function renderCall(context: ErrorContext): Promise<{ site?: Site; names?:
   const { code, index } = site
   const data = code.items(index + 1)[1]
   if (data === undefined) return { site, names: [] }
-  return { site, names: code.is(data, '{') ? code.items(data).map((item) => code.literal(item)) : undefined }
+  return {
+    site,
+    names: code.is(data, '{')
+      ? code.items(data).flatMap((item) => (code.is(item, '...', '[') ? [] : code.literal(item)))
+      : undefined,
+  }
 }
 
 /** A chain from a template, as if it were code whose variables are the template's data. */
@@ -132,7 +137,7 @@ async function missingData(context: ErrorContext, name: string) {
     )
   return advice(
     title,
-    `Pass it in the data of ${site ? `the \`render\` call at ${placeOf(site)}` : 'every `render` call for this view'}. If it is optional, write ${quote(`locals.${name}`)}.`,
+    `Pass it in the data of ${site ? `the \`render\` call at ${placeOf(site)}` : 'every `render` call for this view'}. If it is optional, write ${quote(`locals.${name}`)}.${names?.length ? ` That call passes ${quoteAll(names)}.` : ''}`,
   )
 }
 
@@ -204,6 +209,13 @@ async function missingMember(context: ErrorContext, state: string, key: string) 
   const found = templateExpression(context, subject)
   const reason = found?.expression.owner && (await explainAbsence(found.site, found.expression, state))
   if (reason) return reason
+  const loop =
+    linesUpTo(template).findLastIndex((text) => /^[\s-]*each (\w+)/.exec(text)?.[1] === subject) + 1
+  if (loop && /^\s*-/.test(linesUpTo(template)[loop - 1] ?? ''))
+    return advice(
+      `The loop on line ${loop} is plain text, and does not set ${quote(subject)}`,
+      'Under a tag that ends with a dot, such as `script.`, only interpolation runs. Move the loop out of it.',
+    )
   const { site, names } = await renderCall(context)
   const call = site ? `the \`render\` call at ${placeOf(site)}` : 'the `render` call'
   const near = nearest(subject, [...(names ?? []), ...givenNames(template)])
@@ -211,7 +223,7 @@ async function missingMember(context: ErrorContext, state: string, key: string) 
     `${quote(subject)} is ${state} in the template`,
     near
       ? `It was given ${quote(near)}. Check the spelling.`
-      : `Check what ${call} passes for it. If it can be missing, test for it in the template first.`,
+      : `${state === 'null' ? 'A search with no match gives null, and so does a reference to a record that is gone. ' : ''}Check what ${call} passes for it. If it can be missing, test for it in the template first.`,
   )
 }
 

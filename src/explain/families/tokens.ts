@@ -101,6 +101,12 @@ export const tokens = [
       'The second argument is the key itself: a string, a `Buffer` or a `KeyObject`. Options come third.',
     )
   }),
+  rule(/^jwt (audience|issuer) invalid/, (_, option) =>
+    advice(
+      `The token's ${quote(option.slice(0, 3))} claim is missing, or is not the expected one`,
+      `Only that exact name is read. \`sign\` sets it from its ${quote(option)} option. Compare \`jwt.decode(token)\` with what is expected, down to a \`/\` at the end.`,
+    ),
+  ),
   rule({ name: /^TokenExpiredError$/ }, async (context) => {
     // An app that wraps this error has handled it.
     if (context.wrappers.length > 0) return undefined

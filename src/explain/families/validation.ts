@@ -1,10 +1,12 @@
 // Input that a validator refused for a reason that its list of fields does not show.
 
+import { dataField } from '../../report/reflect.ts'
 import type { InvalidField } from '../../report/types.ts'
 import { isBranch } from '../../report/walk.ts'
+import { chainEndingAt } from '../code/expressions.ts'
 import { appSite, argumentsAt, placeOf } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
-import { findCalls, readProject } from '../project.ts'
+import { findCalls, findInProject, readProject } from '../project.ts'
 import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
 import { isUnset, unsetVariable } from '../values/environment.ts'
 import { appCall } from '../values/inputs.ts'
@@ -14,7 +16,32 @@ import { frameworkOf, isBodyUnread, whyNoBody } from '../values/requests.ts'
 const IS_MISSING = /required|received undefined|cannot be null|should not be (?:empty|null)/i
 const IS_TEXT = /expected (?:number|boolean|date), received string/i
 
-export const validation = [rule({ name: /Validation|Zod|Vali/i }, invalidInput)]
+export const validation = [
+  rule({ name: /^ValidationError$/, message: /^"(\w+)" is required/ }, looseCondition),
+  rule({ name: /Validation|Zod|Vali/i }, invalidInput),
+]
+
+/** A Joi schema is optional by default, so as an `is` it matches a key that is absent. */
+async function looseCondition(context: ErrorContext, field: string) {
+  const input = context.read('_original')
+  const [condition] = await findInProject(context, /\bis\s*:\s*joi/i, (code, at) => {
+    if (!code.is(at, 'is') || !/^joi$/i.test(code.at(at + 2).text)) return false
+    const call = code.at(code.at(at).parent).parent
+    return (
+      code.is((chainEndingAt(code, call - 1)?.first ?? 0) - 2, field) &&
+      code.at(call + 1).kind === 'string' &&
+      /^\w+$/.test(code.literal(call + 1)) &&
+      dataField(input, code.literal(call + 1)) === undefined &&
+      code.where((inner) => code.is(inner, 'required', 'exist'), at, code.endOf(at)).length === 0
+    )
+  })
+  return input && condition
+    ? advice(
+        `The \`is\` at ${placeOf(condition)} also matches when its key is absent`,
+        'So `then` applies. If that is not meant, add `.required()` to the `is` schema.',
+      )
+    : undefined
+}
 
 async function invalidInput(context: ErrorContext) {
   const fields = context.node.invalidFields ?? []

@@ -11,7 +11,7 @@ import { projectPackages } from '../packages.ts'
 import { findCalls, findInProject, isWholeProjectRead, readProject } from '../project.ts'
 import { advice, type ErrorContext, quote } from '../rule.ts'
 import { capturedValue, isRequest, namesIn } from './lookup.ts'
-import { earlierUse, frameworkOf } from './requests.ts'
+import { earlierUse, frameworkOf, isOnSpareApp, ON_SPARE_APP } from './requests.ts'
 
 export interface Middleware {
   /** The packages that do this job in Express. Advice suggests the first. */
@@ -76,32 +76,37 @@ export async function missingMiddleware(
     const plugin = middleware[framework]
     return plugin ? advice(title, `${quote(plugin)} adds it. Register that before the route.`) : undefined
   }
-  const { code } = site
-  const [destroyed] = code.where(
-    (at) => code.is(at, 'destroy') && code.is(at - 2, 'session'),
-    owner.first - 60,
-    owner.first,
-  )
-  if (
+  const destroyed =
     name === 'session' &&
-    destroyed !== undefined &&
-    (!captured || namesIn(captured)?.includes('sessionID'))
-  )
-    return advice(
-      title,
-      `Line ${code.at(destroyed).line} destroys the session, which removes it from the request. Use \`regenerate\` to get a new one.`,
-    )
+    (!captured || namesIn(captured)?.includes('sessionID')) &&
+    destroyedBefore(site, owner.first)
+  if (destroyed) return advice(title, `${destroyed} Use \`regenerate\` to get a new one.`)
   return advice(title, await whyNotRun(site.context, middleware))
+}
+
+/** A sentence on a `session.destroy` shortly before a token. */
+export function destroyedBefore({ code }: Site, index: number): string | undefined {
+  const [call] = code.where((at) => code.is(at, 'destroy') && code.is(at - 2, 'session'), index - 60, index)
+  return call === undefined
+    ? undefined
+    : `Line ${code.at(call).line} destroys the session, which removes it from the request.`
 }
 
 /** Says whether an Express middleware is missing from the project, or is added after the routes. */
 export async function whyNotRun(context: ErrorContext, { packages, usage }: Middleware): Promise<string> {
-  const [setUp] = await findInProject(context, new RegExp(packages.join('|')), (code, at) => {
-    const callee = code.is(at + 1, '(') ? chainEndingAt(code, at) : undefined
-    const imported = callee && importOf(code, callee)
-    const isSetUp = /^(?:default|initialize|session|)$/.test(imported?.path.at(-1) ?? '')
-    return isSetUp && packages.includes(imported?.specifier ?? '')
-  })
+  // The app may wrap the package in a module of its own, and then the usual name is the only sign of it.
+  const usualName = /\((\w+)\(/.exec(usage)?.[1] ?? usage
+  const [setUp] = await findInProject(
+    context,
+    new RegExp(`${packages.join('|')}|\\b${usualName.replace(/\W/g, '.')}\\(`),
+    (code, at) => {
+      if (code.is(at, usualName) && code.is(at - 2, 'use') && code.is(at + 1, '(')) return true
+      const callee = code.is(at + 1, '(') ? chainEndingAt(code, at) : undefined
+      const imported = callee && importOf(code, callee)
+      const isSetUp = /^(?:default|initialize|session|)$/.test(imported?.path.at(-1) ?? '')
+      return isSetUp && packages.includes(imported?.specifier ?? '')
+    },
+  )
   if (!setUp) {
     const state = isWholeProjectRead(context)
       ? 'The project never sets it up.'
@@ -109,7 +114,8 @@ export async function whyNotRun(context: ErrorContext, { packages, usage }: Midd
     return `That needs the ${quote(packages[0] as string)} middleware. ${state} Add ${quote(usage)} before the routes.`
   }
   const used = packages.find((name) => setUp.code.tokens.some(({ text }) => text.slice(1, -1) === name))
-  const middleware = `The ${quote(used ?? (packages[0] as string))} middleware at ${placeOf(setUp)}`
+  const middleware = `The ${quote(used ?? setUp.code.at(setUp.index).text)} middleware at ${placeOf(setUp)}`
+  if (isOnSpareApp(setUp)) return `${middleware} ${ON_SPARE_APP}`
   const earlier = earlierUse(setUp)
   const condition = earlier ? undefined : conditionAround(setUp)
   if (condition)
@@ -162,14 +168,19 @@ async function whyNoFile(site: Site, request: Expression, name: string): Promise
     return 'The request is not `multipart/form-data`, so it carries no file. Give the form `enctype="multipart/form-data"`, or send a `FormData` and do not set `Content-Type` yourself.'
   const other = name === 'file' ? 'files' : 'file'
   const captured = capturedValue(site, request)
-  if (isBranch(captured) && captured.entries.some((entry) => entry.name === other && isBranch(entry.value)))
+  const usesMulter = !projectPackages(site.context).includes('express-fileupload')
+  if (
+    usesMulter &&
+    isBranch(captured) &&
+    captured.entries.some((entry) => entry.name === other && isBranch(entry.value))
+  )
     return `The upload is in ${quote(`${request.text}.${other}`)}. multer's \`single\` sets \`file\`; \`array\` and \`fields\` set \`files\`.`
   const { code, index } = site
 
   let call = code.at(index).parent
   while (call >= 0 && !(code.is(call, '(') && code.is(call - 1, 'post', 'put', 'patch')))
     call = code.at(call).parent
-  if (projectPackages(site.context).includes('express-fileupload'))
+  if (!usesMulter)
     return name === 'file'
       ? 'express-fileupload puts each file in `req.files`, under the name of its field.'
       : 'express-fileupload sets it only when a file came. Check that `app.use(fileUpload())` is before the route, and handle the case where none was chosen.'

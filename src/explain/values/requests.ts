@@ -2,8 +2,8 @@
 
 import type { Dump, Solution } from '../../report/types.ts'
 import { isBranch } from '../../report/walk.ts'
-import { declarationOf } from '../code/bindings.ts'
-import { type Expression, wholeChainAt } from '../code/expressions.ts'
+import { declarationOf, definitionOf } from '../code/bindings.ts'
+import { chainEndingAt, type Expression, wholeChainAt } from '../code/expressions.ts'
 import { importOf, isRelative } from '../code/modules.ts'
 import type { Site } from '../code/site.ts'
 import { placeOf } from '../code/site.ts'
@@ -126,6 +126,7 @@ export async function whyNoBody(
     `.${method}(`,
     (code, at) => code.is(at, method) && code.is(at - 2, 'express', 'bodyParser'),
   )
+  if (setUp && isOnSpareApp(setUp)) return `${unparsed} The one at ${placeOf(setUp)} ${ON_SPARE_APP}`
   if (setUp?.code.is(setUp.index + 3, 'type'))
     return `${unparsed} The one at ${placeOf(setUp)} has a \`type\` option, and reads only requests of that type.`
   const mount = setUp?.code.at(setUp.code.at(setUp.index).parent + 1)
@@ -139,6 +140,22 @@ export async function whyNoBody(
   const earlier = setUp && earlierUse(setUp)
   const late = earlier ? ` The one at ${placeOf(setUp)} comes too late: move it above line ${earlier}.` : ''
   return `${unparsed} Add ${quote(`app.use(${parser})`)} before the route.${late}`
+}
+
+export const ON_SPARE_APP =
+  'is added to an app that this file makes for itself, and that serves no requests. Add it to the main app, before the routes.'
+
+/** Whether this place configures an Express app that never listens, and never leaves its file. */
+export function isOnSpareApp({ code, index }: Site): boolean {
+  const app = chainEndingAt(code, code.at(index).parent - 1)?.owner
+  const binding = app && definitionOf(code, app)?.text === 'express()' && declarationOf(code, app)
+  if (!binding || code.is(binding.index - 2, 'export')) return false
+  const isUsed = (at: number) =>
+    at !== binding.index &&
+    code.is(at, binding.name) &&
+    code.isVariable(at) &&
+    !code.is(at + 2, 'use', 'set', 'engine')
+  return code.where(isUsed).length === 0
 }
 
 /** The line of the first route, router or dependent middleware that is added before this place. */

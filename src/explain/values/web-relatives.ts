@@ -7,11 +7,6 @@ const EXPRESS_RESPONSE = /^(?:status|json|send|render|redirect|sendFile|sendStat
 /** Each row has the method that was called, the members that identify the object, and the fix. */
 export const WEB_RELATIVES: Relative[] = [
   [
-    /^(?:get|post|put|patch|delete|use|listen|set|route)$/,
-    ['Router', 'application'],
-    'It is the `express` module. Call `express()` or `express.Router()`, and use the result.',
-  ],
-  [
     /^use$/,
     ['addHook', 'register'],
     'Fastify has no Express-style middleware built in. Use `addHook`, or register `@fastify/middie` first.',
@@ -51,6 +46,16 @@ export const WEB_RELATIVES: Relative[] = [
     /^(?:authenticate|createStrategy|register|(?:de)?serializeUser)$/,
     ['findOne', 'modelName'],
     'The `passport-local-mongoose` plugin adds it. Call `schema.plugin(…)` before `mongoose.model`.',
+  ],
+  [
+    /^(?:flash|log[iI]n|log[oO]ut|isAuthenticated|csrfToken)$/,
+    ['outputData', 'chunkedEncoding'],
+    'It is the response. That method belongs to the request.',
+  ],
+  [
+    /^mv$/,
+    ['fieldname', 'originalname'],
+    'That belongs to express-fileupload. multer stores the file itself, where its `dest` or `storage` option says.',
   ],
   [
     /^param$/,

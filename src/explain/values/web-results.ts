@@ -1,4 +1,5 @@
 // The answer of an HTTP client or the result of a validator, read as if it had another shape.
+import { isBranch } from '../../report/walk.ts'
 import { definitionOf } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
 import type { Site } from '../code/site.ts'
@@ -29,6 +30,15 @@ function isFetchResponse(site: Site, value: Expression): boolean {
 function clientReason(site: Site, owner: Expression, name: string): string | undefined {
   const holder = capturedValue(site, owner)
   const names = namesOf(site, owner) ?? []
+  if (
+    isBranch(holder) &&
+    holder.className === 'ServerResponse' &&
+    owner.kind === 'variable' &&
+    !/^_?(?:res|resp|response|req|request)$/.test(owner.text)
+  )
+    return 'It is the response, which `res.json` and `res.send` return. A `return` in an earlier `then` or a helper passes that on, and does not stop the code after it.'
+  if (/^(?:res|reply)\.status$/.test(owner.text) && /^\d+$/.test(name))
+    return `\`status\` is a method, and takes round brackets: ${quote(`${owner.text}(${name})`)}.`
   if (name === 'data' && isFetchResponse(site, owner))
     return `A \`fetch\` response has no \`data\`. Read its body with ${quote(`await ${owner.text}.json()`)}.`
   if (
