@@ -60,6 +60,11 @@ export const requestBodies = [
     'Pass the result of `multer.diskStorage(…)` or `multer.memoryStorage()` itself, with no object around it.',
   ),
   fixedRule(
+    /^stream encoding should not be set/,
+    '`req.setEncoding` was called before the body parser',
+    'The parser needs the raw bytes. Remove that call.',
+  ),
+  fixedRule(
     /^Multipart: Boundary not found/,
     'The client set `Content-Type` itself',
     'Remove that header when sending a `FormData`. The client then writes it with the boundary that the parser needs.',

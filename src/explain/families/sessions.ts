@@ -60,6 +60,17 @@ export const sessions = [
         ? advice(`\`cookie-session\` has no ${quote(method)}`, 'End its session with `req.session = null`.')
         : undefined,
   ),
+  rule(
+    {
+      message: /^res\.(flash|log[iI]n|log[oO]ut|isAuthenticated|csrfToken) is not a function/,
+      order: 'first',
+    },
+    (_, method) =>
+      advice(
+        `${quote(method)} belongs to the request`,
+        `Write ${quote(`req.${method}(…)`)}, and check the order of the handler's parameters.`,
+      ),
+  ),
   rule(/^maxAge must be a number or Date/, async (context) => {
     const [expiry] = await findInProject(
       context,

@@ -48,11 +48,6 @@ export const WEB_RELATIVES: Relative[] = [
     'The `passport-local-mongoose` plugin adds it. Call `schema.plugin(…)` before `mongoose.model`.',
   ],
   [
-    /^(?:flash|log[iI]n|log[oO]ut|isAuthenticated|csrfToken)$/,
-    ['outputData', 'chunkedEncoding'],
-    'It is the response. That method belongs to the request.',
-  ],
-  [
     /^mv$/,
     ['fieldname', 'originalname'],
     'That belongs to express-fileupload. multer stores the file itself, where its `dest` or `storage` option says.',
