@@ -1,0 +1,96 @@
+// Members that the objects of SQL drivers and query builders lack.
+import { CALLBACK_API } from './results.ts'
+
+/** The pattern is for a lineage that ends in the member. In the fix, `$it` stands for the object. */
+export const SQL_MISTAKES: [path: RegExp, fix: string][] = [
+  [
+    /^PgResult\.(?:insertId|affectedRows|id)$/,
+    '`$it` is a pg result. It has `rowCount`, and the rows that `RETURNING` asks for are in `$it.rows`.',
+  ],
+  [
+    /^PgResult\.(?!rows$|fields$|command$)/,
+    '`$it` is a pg result, and not the rows. They are in `$it.rows`, and the first is `$it.rows[0]`.',
+  ],
+  [
+    /^PgPool\.release$/,
+    'Only a client from `connect()` is released, and `query` on the pool needs no release.',
+  ],
+  [
+    /^Pg(?:Pool|Client)\.(?:execute|getConnection|promise|beginTransaction)$/,
+    'That belongs to mysql2. pg has `query` and `connect`.',
+  ],
+  [/^(?:PgPool|PgClient|(?:Mysql|Promise)Pool)\.(?:close|disconnect)$/, 'Use `end()`.'],
+  [
+    /^pg\.(?:connect|end|query)$/,
+    '`$it` is the pg module, which has kept no pool of its own since version 7. Make one with `new pg.Pool(…)`, and use that.',
+  ],
+  [
+    /^pg\.(?:Pool|Client)\.(?:query|connect)$/,
+    '`$it` is the class. Export and use the instance that `new` made.',
+  ],
+  [
+    /^Postgres\.(?:query|execute|connect)$/,
+    'postgres.js connects by itself, and takes a query as a tagged template. For a string, use `$it.unsafe(text, values)`.',
+  ],
+
+  [
+    /^MysqlPair\.(?![01]$)/,
+    'mysql2 gives the pair `[rows, fields]`. Take the first: `const [rows] = await …`.',
+  ],
+  [
+    /^(?:Mysql|Promise)Pool\.(?:beginTransaction|commit|rollback|release)$/,
+    '`$it` is a pool, and that belongs to one connection. Take one with `getConnection`, and release it afterwards.',
+  ],
+  [
+    /^(?:Mysql|Promise)Pool\.connect$/,
+    '`$it` is a pool, which connects by itself. Just call `query`, or `getConnection` to test it.',
+  ],
+  [
+    /^(?:Mysql|Promise)Connection\.(?:getConnection|release|releaseConnection)$/,
+    '`$it` is a single connection, and that belongs to pools. Use `createPool`, or leave the call out.',
+  ],
+  [/^Mysql(?:Pool|Connection)\.(?:query|execute)\(\)!?\./, CALLBACK_API],
+  [/^PgClient\.release$/, '`$it` was not taken from a pool. Close it with `end()`, or use a `Pool`.'],
+  [/^Promise(?:Pool|Connection)\.promise$/, '`$it` already gives promises. Leave `.promise()` out.'],
+  [
+    /^mysql2?(?:\/promise)?\.(?:query|execute|connect|getConnection)$/,
+    '`$it` is the module. Call `createPool`, and use what it returns.',
+  ],
+  [
+    /^Sqlite\.(?:run|all|get|each|query|serialize)$/,
+    'This SQLite driver runs prepared statements, with no callback: `$it.prepare(sql).all()`, `.get()` or `.run()`.',
+  ],
+
+  [
+    /^knex\.(?:schema|fn|raw|select|from|insert|migrate|transaction|destroy)$/,
+    'It is the knex module. Call it with your settings, and use the instance that it returns.',
+  ],
+  [
+    /^KnexQuery\.(?:map|forEach|filter|reduce|tap|spread|bind|return)$/,
+    '`$it` is a query, and not its rows. Await it first. knex dropped these Bluebird methods in version 0.21.',
+  ],
+  [
+    /^Knex\.batchInsert\(\)\.(?:onConflict|merge|ignore)$/,
+    '`batchInsert` is not a query builder. Split the rows yourself, and call `insert` for each batch.',
+  ],
+  [/^KnexQuery!\.rows$/, 'knex gives the rows themselves. Only `raw` gives the result of the driver.'],
+  [
+    /^KnexTable\.\w+\(\)(?:\.\w+\(\))*\.(?:required|allowNull|nonNullable)$/,
+    'knex calls it `notNullable()`.',
+  ],
+  [/^KnexTable\.\w+\(\)(?:\.\w+\(\))*\.(?:default|defaultValue|defaultsTo)$/, 'knex calls it `defaultTo()`.'],
+  [
+    /^KnexTable\.\w+\(\)(?:\.\w+\(\))*\.(?:inTable|onDelete|onUpdate)$/,
+    'It must come after `references(…)`.',
+  ],
+  [/^KnexQuery!\.(?!\d|\?)/, 'knex gives an array of rows. Add `.first()` for one row.'],
+
+  [
+    /^Drizzle\.(?:select|insert|update|delete)\(\)(?:\.\w+\(\))*\.(?:get|all|run)$/,
+    'Only the SQLite drivers have it. Await the query, which gives an array.',
+  ],
+  [
+    /^Drizzle\.insert\(\)\.values\(\)\.returning$/,
+    'MySQL has no `RETURNING`. Use `$returningId()`, and select the row.',
+  ],
+]
