@@ -27,10 +27,10 @@ export function similarTable(
   context: ErrorContext,
   table: string,
 ): { name: string; verb: string } | undefined {
-  const created = similar(
-    table,
-    createdTables(context).map(({ name }) => name),
-  )
+  const names = createdTables(context).map(({ name }) => name)
+  const prefixed = names.filter((name) => name.endsWith(`_${table}`))
+  // With other tables beside it, `user_roles` is no evidence against `roles`.
+  const created = similar(table, names) ?? (names.length === 1 ? prefixed[0] : undefined)
   if (created) return { name: created, verb: 'creates' }
   const used = readProject(context).sources.flatMap(({ text }) =>
     [...text.matchAll(MAPS_TABLE), ...text.matchAll(USES_TABLE)].map((match) => match.slice(1).join('')),

@@ -1,4 +1,4 @@
-// A statement that names a column that the table does not have.
+// A statement that names a column that the table does not have, or that it cannot use in that place.
 
 import type { Dump } from '../../report/types.ts'
 import { shortPath } from '../../report/walk.ts'
@@ -86,13 +86,35 @@ export const sqlColumns = [
         )
       : undefined
   }),
+  fixedRule(
+    /(?:\bcolumn "|Unknown column '|no such column: )[\w.]+, ?\w/,
+    'A list of columns was quoted as one name',
+    "Pass each by itself: `select('id', 'name')`.",
+  ),
+  fixedRule(
+    /\bcolumn "0" of relation|Unknown column '0' in|has no column named 0/,
+    'A string or an array was given as a row',
+    'Its indexes became the columns. Each row must be an object, with a key for each column.',
+  ),
+  fixedRule(
+    /\bcolumn "(\w+)" of relation "\1" does not exist/,
+    "The table's name was read as a column",
+    'After `SET`, write each column without its table. If the row is an object, pass it with no braces around it.',
+  ),
+  rule(/column "([\w.>-]+)" must appear in the GROUP BY|nonaggregated column '([\w.]+)'/, ungrouped),
+  fixedRule(
+    /aggregate functions are not allowed in WHERE|Invalid use of group function/,
+    'An aggregate is used before the rows are grouped',
+    'Move a condition on it from `WHERE` to `HAVING`. To nest aggregates, use a subquery.',
+  ),
   rule(MISSING_COLUMN, missingColumn),
 ]
 
 async function missingColumn(context: ErrorContext, column: string) {
   const statement = await statementOf(context)
   const written = await writtenStatement(context)
-  const isPasted = /[=(,]\s*"?\$\{\}/.test(written) && !written.toLowerCase().includes(column.toLowerCase())
+  const isPasted =
+    /[=(,]\s*"?\$\{\}/.test(written) && !new RegExp(`\\b${column.replace(/\W/g, '.')}\\b`, 'i').test(written)
   if (isPasted) return advice('A value was read as the name of a column', PASTED_VALUE)
   const compact = statement.replace(/\s+/g, '')
   const isValue =
@@ -198,17 +220,16 @@ async function missingColumn(context: ErrorContext, column: string) {
     !passedThrough(context, 'sequelize', 'typeorm', 'drizzle-orm') &&
     (await strayKey(context, column))
   if (stray) return advice(title, stray)
-  const call = await appCall(context)
-  const isJoinValue = (at: number) =>
-    !!call &&
-    call.site.code.literal(at) === column &&
-    call.site.code.is(call.site.code.at(at).parent - 1, 'on', 'andOn', 'orOn')
-  if (call?.site.code.where(isJoinValue, call.first, call.last).length)
-    return advice(title, "Both sides of knex's `on` are columns. If this is a value, use `onVal`.")
   const hasModels =
     !written &&
     projectPackages(context).some((name) => /^(?:sequelize|typeorm|drizzle-orm|@prisma\/client)$/.test(name))
-  if (!hasModels && !command) return undefined
+  if (!hasModels && !command)
+    return new RegExp(`=\\s*\`?${column}\\b(?![.(])`, 'i').test(withoutStrings(statement))
+      ? advice(title, 'If that is meant as text, put it in single quotes, or pass it with a placeholder.')
+      : advice(
+          title,
+          "Compare its spelling with the table's definition. If it is new, add it with `ALTER TABLE`.",
+        )
   return advice(
     title,
     `${hasModels ? 'Changing a model does not change a table that exists.' : 'No migration names it.'} Check the spelling, or add it in a migration${command ? ` and run ${command}` : ''}.`,
@@ -226,4 +247,26 @@ async function strayKey(context: ErrorContext, column: string) {
     holder &&
     `It is a key of ${quote(holder.expression.text)}, and every key is written as a column. Pass only the fields that the table has, or add the column.`
   )
+}
+
+async function ungrouped(context: ErrorContext, column: string) {
+  const statement = withoutStrings(await statementOf(context))
+  const name = column.slice(column.lastIndexOf('.') + 1)
+  const [selected = '', order = ''] = statement.split(/\border by\b/i)
+  const isOnlySorted = order.includes(name) && !selected.includes(name) && !/[\s.]\*/.test(selected)
+  const title = `${quote(column)} can have several values in one group`
+  if (isOnlySorted)
+    return advice(
+      title,
+      'It is in `ORDER BY`. Remove that, as a count needs no order, or sort by a grouped column or an aggregate.',
+    )
+  return statement && !/\bgroup by\b/i.test(statement)
+    ? advice(
+        `${quote(column)} is selected beside an aggregate, with no \`GROUP BY\``,
+        "For a total, select the aggregate alone: a reused knex query needs `clearSelect()`. For one result for each row, group by the table's primary key.",
+      )
+    : advice(
+        title,
+        "Group by it or its table's primary key too, or leave it out of the selected columns. An ORM selects every column unless you list them.",
+      )
 }

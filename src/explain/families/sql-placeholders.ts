@@ -1,34 +1,35 @@
 // A statement whose placeholders do not match its values.
-import { appSite, callAt } from '../code/site.ts'
+import { appSite, callAt, mark } from '../code/site.ts'
+import { CALLBACK_API } from '../databases/results.ts'
 import { advice, type ErrorContext, fixedRule, passedThrough, quote, rule } from '../rule.ts'
-import { appArgument } from '../values/inputs.ts'
+import { appArgument, appCall } from '../values/inputs.ts'
 import { missingAwait } from '../values/promises.ts'
 import { insertedColumns, statementOf, withoutStrings, writtenStatement } from '../values/statement.ts'
 
 export const sqlPlaceholders = [
   rule(
-    /INSERT has more (expressions|target columns) than|Column count doesn't match value count()|\d+ values for \d+ columns()/,
+    { message: /syntax error|SQL syntax|null or undefined query|Query was empty/, order: 'first' },
+    indexedStatement,
+  ),
+  rule(
+    /INSERT has more (expressions|target columns) than|Column count doesn't match value count()|\d+ values for \d+ columns()|columns but \d+ values were supplied()/,
     valueCount,
   ),
-  rule(/operator does not exist: ([#@%&]) integer/, (_, sign) =>
-    advice(
-      `${quote(sign)} before a number is read as an operator`,
-      'A placeholder starts with `$`, as in `$1`.',
-    ),
-  ),
-  fixedRule(/there is no parameter \$0/, 'Placeholders are numbered from `$1`', 'Add one to each number.'),
   rule(/bind message supplies (\d+) parameters, but prepared statement "[^"]*" requires (\d+)/, wrongCount),
+  rule(/^Too many bind parameters: expected at most (\d+), received (\d+)/, (context, wanted, given) =>
+    wrongCount(context, given, wanted),
+  ),
   fixedRule(
     /bind message has \d+ parameter formats but 0 parameters|too many placeholders|too many SQL variables|Max number of parameters/,
     'The statement has more values than the database allows',
     'Postgres and MySQL take 65,535 at most. Send the rows in batches.',
   ),
-  rule(/there is no parameter \$\d/, (context) =>
+  rule(/there is no parameter \$[1-9]/, (context) =>
     advice(
       'The statement has placeholders but got no values',
       passedThrough(context, 'sequelize')
         ? 'Sequelize fills `$1` from the `bind` option, and `?` from `replacements`.'
-        : 'Pass them as an array, in the second argument. Statements such as `CREATE` and `ALTER` take none.',
+        : 'Pass them as an array, in the second argument or as `values` beside `text`. Statements such as `CREATE` and `ALTER` take none.',
     ),
   ),
   rule(/^A query must have either text or a name/, async (context) => {
@@ -46,17 +47,10 @@ export const sqlPlaceholders = [
       ? advice('`execute` cannot fill in `SET ?` or `VALUES ?`', 'Use `query` for those.')
       : advice(
           'The values are not in an array',
-          'Wrap them in one array, even when there is only one: `query(text, [value])`.',
+          'Pass one array, in the order of the placeholders, even for one value: `query(text, [value])`.',
         ),
   ),
-  rule(/^(?:cb|callback|[\w.]+\.(?:callback|onResult)) is not a function/, (context) =>
-    /^(?:pg|pg-pool|mysql2?)$/.test(context.node.frames[0]?.package?.name ?? '')
-      ? advice(
-          'The third argument of `query` is taken as its callback',
-          'Pass all the values in one array, as the second: `query(text, [a, b])`.',
-        )
-      : undefined,
-  ),
+  rule(/^(?:cb|callback|[\w.]+\.(?:callback|onResult|_connectionCallback)) is not a function/, notACallback),
   rule(/inconsistent types deduced for parameter (\$\d+)/, (_, placeholder) =>
     advice(
       `${quote(placeholder)} is used in places that need different types`,
@@ -98,12 +92,6 @@ export const sqlPlaceholders = [
           'Check that there is one value for each `?`. MySQL 8 also refuses a JavaScript number for `LIMIT ?` and `OFFSET ?`: pass a string, or use `query`.',
         )
   }),
-  rule(/Expected (\d+) bindings, saw (\d+)/, (_, given, wanted) =>
-    advice(
-      `The placeholders (${wanted}) and the values (${given}) do not match in number`,
-      'Give one value for each `?`. Write `\\\\?` for a question mark that is not a placeholder.',
-    ),
-  ),
 ]
 
 async function valueCount(context: ErrorContext) {
@@ -127,12 +115,12 @@ async function valueCount(context: ErrorContext) {
 
 async function wrongCount(context: ErrorContext, given: string, wanted: string) {
   const statement = await statementOf(context)
-  if (statement.match(/'(?:[^']|'')*'/g)?.some((text) => /\$\d/.test(text)))
+  if (statement.match(/'(?:[^']|'')*'/g)?.some((text) => /\$\d|^'%?\?%?'$/.test(text)))
     return advice(
       'A placeholder is inside quotes',
       /\binterval\s+'\$/i.test(statement)
         ? "There it is plain text. Write `$1 * interval '1 day'`."
-        : "There it is plain text. Remove the quotes. For `LIKE`, put the `%` signs in the value, or write `'%' || $1 || '%'`.",
+        : 'There it is plain text. Remove the quotes. For `LIKE`, put the `%` signs in the value.',
     )
   if (wanted === '0' && /^\s*(?:create|alter|do)\b.*\$\d/is.test(statement))
     return advice(
@@ -141,6 +129,39 @@ async function wrongCount(context: ErrorContext, given: string, wanted: string) 
     )
   return advice(
     `The placeholders (${wanted}) and the values (${given}) do not match in number`,
-    'Pass one flat array, with one item for each of `$1`, `$2` and so on.',
+    'Pass one flat array, with one item for each placeholder.',
   )
+}
+
+/** With no comma before the values, as in `query('…' [id])`, the brackets pick one character of the statement. */
+async function indexedStatement(context: ErrorContext) {
+  const call = await appCall(context)
+  if (!call || !/^(?:query|execute|raw|run|get|all)$/.test(call.callee.name ?? '')) return undefined
+  const { code } = call.site
+  const first = call.callee.last + 2
+  const opener = code.after(first)
+  const isText =
+    /^(?:string|template)$/.test(code.at(first).kind) || context.node.query?.statement.length === 1
+  if (!isText || !code.is(opener, '[')) return undefined
+  mark(call.site, { first: opener, last: code.after(opener) - 1 })
+  return advice(
+    'A comma is missing between the statement and its values',
+    'Without it, the brackets pick one character of the text.',
+  )
+}
+
+function notACallback({ node, message }: ErrorContext) {
+  const [{ package: owner, file = '' } = {}] = node.frames
+  if (!/^(?:pg|pg-pool|mysql2?(?:-\d)?)$/.test(owner?.name ?? '')) return undefined
+  if (/_connectionCallback|pendingItem/.test(message))
+    return advice(
+      '`connect` takes no settings',
+      'It took its argument for a callback. Give the settings to `new Client(…)` or `new Pool(…)`.',
+    )
+  return owner?.name.startsWith('mysql') && /pool\.js$/i.test(file)
+    ? advice('`getConnection` was given no callback', CALLBACK_API)
+    : advice(
+        'The third argument of `query` is taken as its callback',
+        'Pass all the values in one array, as the second: `query(text, [a, b])`.',
+      )
 }

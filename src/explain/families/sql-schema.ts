@@ -1,89 +1,59 @@
-// A statement that names a table or a type that the database does not have, or changes the schema in a way that it refuses.
+// A statement that changes the schema in a way that the database refuses, or needs what the schema lacks.
+import { createdTables } from '../migrations.ts'
+import { nearest } from '../nearest.ts'
+import { projectPackages } from '../packages.ts'
+import { advice, type ErrorContext, fixedRule, quote, quoteAll, rule } from '../rule.ts'
+import { driverField, statementOf } from '../values/statement.ts'
 
-import { shortPath } from '../../report/walk.ts'
-import { chainStartingAt } from '../code/expressions.ts'
-import { codeOf } from '../code/site.ts'
-import { similarTable } from '../databases/schema.ts'
-import { createdTables, isMigration, migrationCommand } from '../migrations.ts'
-import { readProject } from '../project.ts'
-import { advice, type ErrorContext, fixedRule, passedThrough, quote, rule } from '../rule.ts'
-import {
-  driverField,
-  FOLDS_CASE,
-  PASTED_VALUE,
-  statementOf,
-  unquotedSpelling,
-  writtenStatement,
-} from '../values/statement.ts'
-
-const MISSING_TABLE =
-  /(?<!of )\brelation "(?:\w+\.)?(\w+)" does not exist|Table '(?:[\w-]+\.)?(\w+)' doesn't exist|no such table: (?:\w+\.)?(\w+)|The table `(?:\w+\.)?(\w+)` does not exist/
+const EXTENSIONS = new Map([
+  ['citext', 'citext'],
+  ['hstore', 'hstore'],
+  ['vector', 'vector'],
+  ['geometry', 'postgis'],
+  ['geography', 'postgis'],
+])
+/** What Postgres calls the types of other databases and of JavaScript. */
+const POSTGRES_TYPES = new Map([
+  ['datetime', 'timestamp'],
+  ['string', 'text'],
+  ['longtext', 'text'],
+  ['double', 'double precision'],
+  ['blob', 'bytea'],
+  ['tinyint', 'smallint'],
+  ['number', 'numeric'],
+  ['uuidv4', 'uuid'],
+  ['enum', 'CREATE TYPE … AS ENUM'],
+])
 
 export const sqlSchema = [
-  rule(MISSING_TABLE, missingTable),
   rule(
-    /column reference "(\w+)" is ambiguous|Column '(\w+)' in [\w ]{1,20} is ambiguous|ambiguous column name: (\w+)/,
-    (_, column) =>
+    /constraint "(\w+)" for relation "\w+" already exists|Duplicate key name '(\w+)'|(?:type|(?<!of )\brelation) "(\w+)" already exists|(?:[Tt]able|index) ['"`]?(\w+)['"`]? already exists/,
+    ({ message }, name) =>
       advice(
-        `More than one table in the query has ${quote(column)}`,
-        `Put the table or its alias in front, as in ${quote(`t.${column}`)}.`,
+        `${quote(name)} was created before`,
+        `If this runs at every start, ${/^(?:constraint|type|Duplicate)| - (?:constraint|type|Duplicate)/.test(message) ? 'look for it first' : 'use `IF NOT EXISTS`'}. If it is a migration, this was made by hand, by automatic sync or by a run that failed halfway, so the migrations do not know of it.`,
       ),
   ),
-  rule(/(?:missing|invalid reference to) FROM-clause entry for table "([\w>-]+)"/, async (context, table) => {
-    const written = unquotedSpelling(await statementOf(context), table)
-    if (written)
-      return advice(`${quote(written)} needs double quotes`, `${FOLDS_CASE} Write ${quote(`"${written}"`)}.`)
-    const subquery = passedThrough(context, 'sequelize')
-      ? ' With `limit` and `include`, Sequelize moves the join out of reach: set `subQuery: false`.'
-      : ''
-    return advice(
-      `The query uses ${quote(table)} but does not select from it`,
-      `Join that table, or use its alias if it has one.${subquery}`,
-    )
-  }),
-  rule(/column "([\w.>-]+)" must appear in the GROUP BY|nonaggregated column '([\w.]+)'/, (_, column) =>
-    advice(
-      `${quote(column)} can have several values in one group`,
-      "Group by its table's primary key too, or leave it out of the selected columns. An ORM selects every column unless you list them.",
-    ),
-  ),
-  rule(/(?<!of )\brelation "(\w+)" already exists|[Tt]able ['"`]?(\w+)['"`]? already exists/, (_, table) =>
-    advice(
-      `${quote(table)} was created before`,
-      'If this runs at every start, use `IF NOT EXISTS`. If it is a migration, this was made by hand, by automatic sync or by a run that failed halfway, so the migrations do not know of it.',
-    ),
-  ),
-  rule(/type "(\w+)" does not exist/, (_, type) => {
-    const extension = {
-      citext: 'citext',
-      hstore: 'hstore',
-      ltree: 'ltree',
-      vector: 'vector',
-      geometry: 'postgis',
-      geography: 'postgis',
-    }[type]
-    if (typeof extension === 'string')
-      return advice(
-        `The type ${quote(type)} comes from an extension`,
-        `Run ${quote(`CREATE EXTENSION ${extension}`)} in this database first.`,
-      )
-    const own = {
-      datetime: 'timestamp',
-      string: 'text',
-      double: 'double precision',
-      blob: 'bytea',
-      tinyint: 'smallint',
-      number: 'numeric',
-      uuidv4: 'uuid',
-    }[type]
-    return typeof own === 'string'
-      ? advice(`Postgres has no type ${quote(type)}`, `Use ${quote(own)}.`)
-      : undefined
-  }),
-  fixedRule(
-    /function uuid_generate_v4\(\) does not exist/,
-    'The `uuid-ossp` extension is not enabled',
-    'Run `CREATE EXTENSION "uuid-ossp"` in this database, or use the built-in `gen_random_uuid()`.',
+  rule(/type "(?:\w+\.)?(\w+)" does not exist/, missingType),
+  rule(
+    /\b(?:function|procedure) ([\w.]+)\([^)]{0,200}\) does not exist|(?:FUNCTION|PROCEDURE) [\w-]+\.(\w+) does not exist/,
+    ({ message }, name) =>
+      name === 'uuid_generate_v4'
+        ? advice(
+            'The `uuid-ossp` extension is not enabled',
+            'Run `CREATE EXTENSION "uuid-ossp"` in this database, or use the built-in `gen_random_uuid()`.',
+          )
+        : /^(?:lower|upper|length|sum|avg|min|max|to_char|date_trunc|to_timestamp|unnest|jsonb?_\w+)$/.test(
+              name,
+            )
+          ? advice(
+              `${quote(name)} does not take these types`,
+              'Cast the argument with `::`, or change the type of its column.',
+            )
+          : advice(
+              `The database has no ${quote(name)} that fits this call`,
+              `Check that it, or its extension, was created in this database${message.includes('(') ? ', and the number and types of its arguments' : ''}.`,
+            ),
   ),
   rule(/column "(\w+)" (?:of relation "\w+" )?contains null values/, (_, column) =>
     advice(
@@ -92,7 +62,7 @@ export const sqlSchema = [
     ),
   ),
   rule(
-    /cannot (?:drop|truncate) (?:a )?table(?: \S+ because other objects| referenced in a foreign key)|Cannot (?:truncate a|drop) table .{0,100}foreign key/,
+    /cannot (?:drop|truncate) (?:a )?table(?: \S+ because other objects| referenced in a foreign key)|Cannot (?:truncate a|drop) table .{0,100}foreign key|a parent row: a foreign key constraint fails$/,
     (context) =>
       /^view /.test(driverField(context, 'detail') ?? '')
         ? advice('A view reads from this table', 'Drop the view first.')
@@ -101,30 +71,36 @@ export const sqlSchema = [
             'Drop or empty that table first. In a migration, undo things in the reverse of the order that made them.',
           ),
   ),
+  rule(
+    /Foreign key constraint is incorrectly formed|Cannot add foreign key constraint|Failed to open the referenced table/,
+    badForeignKey,
+  ),
   fixedRule(
-    /Foreign key constraint is incorrectly formed|Cannot add foreign key constraint|in foreign key constraint '\w+' are incompatible|foreign key constraint "\w+" cannot be implemented/,
-    'The foreign key does not match the column that it points at',
-    'Both need exactly the same type, `unsigned` included, and that table must be created first.',
+    /in foreign key constraint '\w+' are incompatible|foreign key constraint "\w+" cannot be implemented/,
+    'The foreign key has another type than the column that it points at',
+    'Both need the same type. In MySQL that includes `unsigned`.',
+  ),
+  fixedRule(
+    /there can be only one auto column/,
+    'An `AUTO_INCREMENT` column must be a key, and the only one of its kind',
+    "Make it the primary key. For a foreign key, use a plain integer and not knex's `increments`.",
+  ),
+  rule(/Invalid default value for '(\w+)'/, (_, column) =>
+    advice(
+      `The default of ${quote(column)} does not fit its type`,
+      'For the current time, use `CURRENT_TIMESTAMP` with no quotes, on a `DATETIME` or `TIMESTAMP`. A zero date is refused in strict mode.',
+    ),
+  ),
+  rule(/column "(\w+)" specified more than once/, (_, column) =>
+    advice(
+      `The statement lists ${quote(column)} twice`,
+      'Remove one. A helper such as `timestamps()`, or an association, may add the column too.',
+    ),
   ),
   fixedRule(
     /permission denied for schema public/,
-    'Since Postgres 15, only the owner may create tables in `public`',
-    "Make the app's user the owner of the database, or run `GRANT CREATE ON SCHEMA public TO` that user.",
-  ),
-  rule(
-    /operator does not exist: ([\w ]{1,30}) (=|<>|[<>]=?|~~\*?) ([\w ]{1,30})/,
-    async (context, left, operator, right) =>
-      operator.startsWith('~')
-        ? advice(
-            `\`LIKE\` works on text, and this column is ${quote(left)}`,
-            'Cast the column with `::text`, or compare it with `=`.',
-          )
-        : advice(
-            `${quote(left)} is compared with ${quote(right)}`,
-            /=\s*\$\{\}/.test(await writtenStatement(context))
-              ? PASTED_VALUE
-              : 'Postgres does not convert between these. Put a text value in single quotes. For two columns, give both the same type, or cast one with `::`.',
-          ),
+    "The app's database user has no right to do this in `public`",
+    "Since Postgres 15, only the owner may create tables there. Make the app's user the owner of the database, or run `GRANT CREATE ON SCHEMA public TO` that user.",
   ),
   rule(
     /column "(\w+)" of relation "\w+" already exists|Duplicate column name '(\w+)'|duplicate column name: (\w+)/,
@@ -137,14 +113,14 @@ export const sqlSchema = [
         : undefined,
   ),
   fixedRule(
-    /no unique constraint matching given keys for referenced table|Missing (?:unique key|index) for constraint/,
+    /no unique constraint matching given keys for referenced table|Missing (?:unique key|index) for constraint|foreign key mismatch - /,
     'The foreign key points at a column that is not unique',
     "Point it at that table's primary key, or give the column a unique constraint.",
   ),
   rule(/permission denied for (table|relation|sequence) (\w+)/, (_, kind, name) =>
     advice(
       `The app's database user has no rights on ${quote(name)}`,
-      `Another user created it, and rights on the database do not include it. As its owner, run ${quote(`GRANT ALL ON ALL ${kind === 'sequence' ? 'SEQUENCES' : 'TABLES'} IN SCHEMA public TO …`)}.`,
+      `Rights on the database do not include it. As its owner, run ${quote(`GRANT ALL ON ALL ${kind === 'sequence' ? 'SEQUENCES' : 'TABLES'} IN SCHEMA public TO …`)}.`,
     ),
   ),
   fixedRule(
@@ -152,123 +128,42 @@ export const sqlSchema = [
     'The table has collected 64 indexes',
     "Sequelize's `sync({ alter: true })` adds a unique index again at every start. If you use it, drop the copies and change to migrations.",
   ),
-  fixedRule(
-    /could not create unique index/,
-    'Rows that exist already share a value',
-    'Find them with `GROUP BY … HAVING count(*) > 1`, and change or remove them first.',
-  ),
-  fixedRule(
-    /Not unique table\/alias|table name "[\w>-]+" specified more than once/,
-    'The query uses one name for two tables',
-    'Remove the repeated join, or give each an alias of its own. A query builder that is kept and used again still has its earlier joins.',
-  ),
 ]
 
-/** Whether a file builds a table with knex in a statement of its own, which nothing runs. */
-async function dropsBuilder(context: ErrorContext, file: string, table: string): Promise<boolean> {
-  const code = await codeOf(context, file)
-  const isDropped = (at: number) => {
-    const chain = code?.is(at, 'knex') && code.is(at + 2, 'schema') ? chainStartingAt(code, at) : undefined
-    if (!code || !chain || /\.(?:then|catch|finally)\(/.test(chain.text)) return false
-    const startsStatement = code.is(at - 1, '{', ';', '}') || code.endsValue(at - 1)
-    return (
-      startsStatement &&
-      code.where(
-        (inner) => code.is(inner - 2, 'createTable') && code.literal(inner) === table,
-        at,
-        chain.last,
-      ).length > 0
+function missingType(_: ErrorContext, type: string) {
+  const extension = EXTENSIONS.get(type)
+  if (extension)
+    return advice(
+      `The type ${quote(type)} comes from an extension`,
+      `Run ${quote(`CREATE EXTENSION ${extension}`)} in this database first.`,
     )
-  }
-  return !!code?.where(isDropped).length
+  const own = POSTGRES_TYPES.get(type)
+  if (own) return advice(`Postgres has no type ${quote(type)}`, `Use ${quote(own)}.`)
+  return type === 'undefined'
+    ? advice(
+        "A column's type is undefined",
+        'Check the name of each type. In knex it is `integer`, and not `int`.',
+      )
+    : advice(
+        `The database has no type ${quote(type)}`,
+        'Check the spelling. An enum needs its `CREATE TYPE` before the table that uses it, and double quotes if its name has capitals.',
+      )
 }
 
-async function missingTable(context: ErrorContext, table: string) {
-  const { root } = context.report
-  const title = `The database has no table ${quote(table)}`
-  const written = context.message.includes('relation "')
-    ? unquotedSpelling(await statementOf(context), table)
-    : undefined
-  const tables = createdTables(context)
-  const created = tables.find(
-    ({ name, isQuoted }) =>
-      (isQuoted ? name : name.toLowerCase()) === table ||
-      (name === table && !context.message.includes('relation "')),
-  )
-  const command = migrationCommand(context)
+/** MySQL gives one message for every fault in a foreign key. */
+async function badForeignKey(context: ErrorContext) {
   const statement = await statementOf(context)
-  if (
-    new RegExp(`^\\s*(?:create|alter)\\b.*\\breferences\\s+["\`]?${table}\\b`, 'is').test(statement) &&
-    created
-  )
+  const tables = createdTables(context).map(({ name }) => name)
+  const targets = Array.from(statement.matchAll(/\breferences\s+`?(\w+)/gi), ([, table = '']) => table)
+  const unknown = targets.find((table) => !tables.includes(table))
+  const near = unknown && nearest(unknown, tables)
+  if (unknown && tables.length > 1)
     return advice(
-      title,
-      `This statement refers to it, so it must be created first. ${quote(shortPath(created.file, root))} creates it: change the order.`,
+      `The foreign key points at ${quote(unknown)}, and no \`CREATE TABLE\` for that was found`,
+      `${near ? `The project creates ${quote(near)}.` : `The project creates ${quoteAll([...new Set(tables)])}.`} If the name is right, check that both columns have the same type.`,
     )
-  const [, own] = /^\s*(?:create|alter) table "(?!public")(\w+)"\./i.exec(statement) ?? []
-  if (own && statement.includes(`references "${table}"`))
-    return advice(
-      title,
-      `The reference names no schema, so it is not looked for in ${quote(own)}. If it is there, write ${quote(`${own}.${table}`)}.`,
-    )
-  const qualified = new RegExp(
-    `create\\s+table\\s+(?:if not exists\\s+)?"?(?!public\\b)(\\w+)"?\\."?${table}\\b`,
-    'i',
-  )
-  const [schema] = readProject(context).sources.flatMap(({ text }) => qualified.exec(text)?.[1] ?? [])
-  if (schema && !statement.includes(schema))
-    return advice(
-      title,
-      `The project creates it in the schema ${quote(schema)}. Write ${quote(`${schema}.${table}`)}, or set \`search_path\`.`,
-    )
-  if (created) {
-    const place = quote(shortPath(created.file, root))
-    if (await dropsBuilder(context, created.file, table))
-      return advice(
-        title,
-        `${place} neither returns nor awaits its \`knex.schema\` call, so that is never sent. Return it, and run the migration again.`,
-      )
-    return isMigration(context, created.file)
-      ? advice(
-          title,
-          `${place} creates it, so that migration has not run on this database. ${command ? `Run ${command}.` : 'Run the migrations.'}`,
-        )
-      : advice(
-          title,
-          `${place} creates it. Check that this has run and finished before the query, on the same database.`,
-        )
-  }
-  const other = tables.find(({ name }) => name.toLowerCase() === table.toLowerCase())
-  if (other) {
-    const fix = other.isQuoted ? `"${other.name}"` : other.name.toLowerCase()
-    return advice(
-      title,
-      `${quote(shortPath(other.file, root))} creates ${quote(fix)}, and the letter case matters. Write ${quote(fix)}.`,
-    )
-  }
-  const near = similarTable(context, table)
-  const isSequelize = passedThrough(context, 'sequelize') && !(await writtenStatement(context))
-  const plural = " Sequelize makes a model's name plural: set `tableName` to use another."
-  if (near)
-    return advice(
-      title,
-      `The project ${near.verb} ${quote(near.name)}.${isSequelize ? plural : near.verb === 'creates' ? ' Check the spelling.' : ' If that is the same table, correct the name. If not, create this one.'}`,
-    )
-  if (written)
-    return advice(
-      title,
-      `${FOLDS_CASE} If the table was created as ${quote(`"${written}"`)}, write it so. If not, create it.`,
-    )
-  const elsewhere = context.message.includes('no such table')
-    ? ' SQLite makes a new, empty file for a wrong path, and a relative path starts from the working directory.'
-    : ''
-  const create = command
-    ? `Add a migration for it if there is none, and run ${command}.`
-    : isSequelize
-      ? 'Create it with a migration or `await sequelize.sync()`.'
-      : 'Create it, or run the migrations.'
   return advice(
-    title,
-    `${create} If it should be there, check which database the app connects to.${elsewhere}${isSequelize ? plural : ''}`,
+    'The foreign key does not match the column that it points at, or that does not exist yet',
+    `Both need exactly the same type, \`unsigned\` included, and that table must be created first.${projectPackages(context).includes('knex') ? " knex's `increments()` is unsigned, so write `integer(…).unsigned()`." : ''}`,
   )
 }

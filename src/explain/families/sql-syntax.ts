@@ -1,122 +1,29 @@
 // A statement that the database could not parse.
 import { PASTE_MARK } from '../code/calls.ts'
-
 import { nearest } from '../nearest.ts'
-import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
+import { advice, type ErrorContext, fixedRule, passedThrough, quote, rule } from '../rule.ts'
 import {
-  type Mistake,
+  findMistake,
   missingSpace,
   PASTED_VALUE,
   statementOf,
   withoutStrings,
   writtenStatement,
 } from '../values/statement.ts'
+import { MISTAKES } from '../values/statement-mistakes.ts'
 
 const SYNTAX =
-  /syntax error at or near "(.{0,200})"|syntax error at end of input()|error in your SQL syntax.{0,200}? near '(.{0,200})|near "(.{0,200})": syntax error|unterminated quoted string()|unrecognized token: ()|trailing junk after()/s
+  /syntax error at or near "(.{0,200})"|syntax error at end of input()|error in your SQL syntax.{0,200}? near '(.{0,200})|near "(.{0,200})": syntax error|unterminated quoted string()|unrecognized token: ()|trailing junk after()|(?:^|: )incomplete input()/s
 const RESERVED =
-  /^(?:user|order|group|desc|from|to|table|column|check|default|end|limit|key|keys|index|references|rank|condition|read|range|interval|when|primary|values)$/i
+  /^(?:user|order|group|desc|from|to|table|column|check|default|end|limit|key|keys|index|references|rank|condition|read|range|interval|when|primary|values|like|long|groups|rows|match|release|usage|option|leave|change|character|transaction|offset|case|all|left|right|window)$/i
 const KEYWORDS = ['select', 'from', 'where', 'insert', 'into', 'delete', 'returning', 'primary', 'references']
 const CLAUSE = 'from|where|returning|order by|group by'
+const TYPE = 'text|varchar|int|serial|bool|date|time|uuid|json|numeric|decimal|double|float'
 
 const NEGATIVE_OFFSET = advice(
   'The offset or the limit is negative',
   'With `(page - 1) * size`, that happens for page 0 or a missing page. Raise the page to 1 first.',
 )
-
-const MISTAKES: Mistake[] = [
-  [
-    /^-[a-z]|^-$/i,
-    /\b(?:from|into|update|table|database|exists|join|use)\s+\w+-[a-z]/i,
-    'A name has a hyphen in it',
-    'Use an underscore, or quote the name: with backticks in MySQL, and with double quotes elsewhere.',
-  ],
-  [
-    /^%/,
-    /\blike\s+%/i,
-    'The `%` signs are outside the text',
-    'Put them in the value, and leave only the placeholder after `LIKE`.',
-  ],
-  [
-    /^'(?:asc|desc)'/i,
-    /\border by\b/i,
-    'A placeholder can stand only for a value',
-    'The sort direction must be in the text. Pick it from a fixed list.',
-  ],
-  [
-    /^['$\d]/,
-    /^\s*insert\s+into\s+\S+\s*\([^)]*\)\s*\((?!\s*select)/i,
-    '`VALUES` is missing',
-    'Put it between the columns and the values.',
-  ],
-  [
-    /^\w+\s*=|^=$/,
-    /^\s*(?:delete|select\b[^()]*)\s+from\s+\w+\s+\w+\s*=/i,
-    '`WHERE` is missing',
-    'Put it before the condition.',
-  ],
-  [
-    /^\\/,
-    /^\s*\\\w/m,
-    'A command with a backslash belongs to `psql`',
-    'The server does not know it. To change database, open another connection.',
-  ],
-  [
-    /^/,
-    /^\s*update\s+\S+\s*\([^)]*\)\s*values/i,
-    '`UPDATE` does not take `VALUES`',
-    'Write `UPDATE table SET column = value, … WHERE …`.',
-  ],
-  [
-    /^where/i,
-    /^\s*insert\b(?!.*\b(?:select|conflict)\b).*\bwhere\b/is,
-    '`INSERT` does not take `WHERE`',
-    'To change a row that exists, use `UPDATE`.',
-  ],
-  [
-    /^,/,
-    /^\s*select\s*,|,\s*,/i,
-    'The statement has a comma with nothing before it',
-    'Remove it, or check the part that was built for that place.',
-  ],
-  [/^\*/, /^\s*delete\s+\*/i, '`DELETE` takes no columns', 'Write `DELETE FROM …`.'],
-  [
-    /^where\b/i,
-    /\bwhere\b(?:(?!select\b)[^;])+\bwhere\b/i,
-    'The statement has `WHERE` twice',
-    'Join the conditions with `AND`.',
-  ],
-  [
-    /^(?:where|order|group|(?:inner |left )?join|inner|left)\b/i,
-    /\b(?:limit\b[^();]*\b(?:order by|where)|order by\b[^();]*\b(?:where|group by)|group by\b[^();]*\bwhere|where\b[^();]*\bjoin)\b/i,
-    'The clauses are in the wrong order',
-    'They go `FROM`, `JOIN`, `WHERE`, `GROUP BY`, `HAVING`, `ORDER BY`, `LIMIT`.',
-  ],
-  [
-    /^[$'{]/,
-    /\$\{[\w.]+\}/,
-    'The statement has an interpolation in it as plain text',
-    'Only a template literal fills that in. Use a placeholder, and pass the value separately.',
-  ],
-  [
-    /^null\b/i,
-    /\b(?:limit|offset) (?:\d+, ?)?null\b/i,
-    'The value for `LIMIT` or `OFFSET` is missing',
-    '`undefined` is sent as `NULL`. Give it a default.',
-  ],
-  [
-    /^\./,
-    /(?<!["\w.])(?:user|order|group)\.\w/i,
-    'A reserved word is used as a name without quotes',
-    'Use another alias, or put it in double quotes. TypeORM quotes `alias.property` only when the entity has that property, so check its spelling too.',
-  ],
-  [
-    /^delimiter\b/i,
-    /^/,
-    '`DELIMITER` belongs to the `mysql` command line',
-    'Leave it out, and send the body as one query.',
-  ],
-]
 
 export const sqlSyntax = [
   rule(
@@ -126,11 +33,6 @@ export const sqlSyntax = [
       order: 'first',
     },
     async (context) => missingSpace(await statementOf(context)),
-  ),
-  fixedRule(
-    /more than one row returned by a subquery|Subquery returns more than 1 row/,
-    'A subquery that must give one value gives several',
-    'Compare with `IN`, or narrow it down to one row.',
   ),
   rule(SYNTAX, syntaxError),
   rule(/(?:OFFSET|LIMIT) must not be negative/, () => NEGATIVE_OFFSET),
@@ -142,12 +44,6 @@ export const sqlSyntax = [
       )
         ? advice('The assignments after `SET` are joined with `AND`', 'Separate them with commas.')
         : undefined,
-  ),
-  rule(/argument of (AND|OR|WHERE|JOIN\/ON) must be type boolean/, (_, clause) =>
-    advice(
-      `A bare column or value stands where ${quote(clause)} needs a condition`,
-      'Compare it with something, as in `a.id = b.a_id`. With a query builder, check the condition of each join too.',
-    ),
   ),
   fixedRule(
     /Truncated incorrect (?:DOUBLE|DECIMAL|INTEGER) value/,
@@ -166,9 +62,8 @@ const isUnbalanced = (sql: string): boolean => sql.split('(').length !== sql.spl
 async function syntaxError(context: ErrorContext, near: string) {
   const sent = withoutStrings(await statementOf(context))
   const written = await writtenStatement(context)
-  const isPostgres = /syntax error at /.test(context.message)
   const isMysql = context.message.includes('your SQL syntax')
-  const word = /^\w+/.exec(near)?.[0] ?? ''
+  const word = /^\(?(\w+)/.exec(near)?.[1] ?? ''
   const [, absent] =
     /(?:[=(,]|\b(?:limit|offset|from|by))\s*(undefined|NaN|\[object Object\])/i.exec(sent) ?? []
   if (absent)
@@ -177,8 +72,13 @@ async function syntaxError(context: ErrorContext, near: string) {
       `A value that it was built from is ${absent.startsWith('[') ? 'a whole object' : 'missing'}. Check that value, and pass it with a placeholder.`,
     )
   if (/\b(?:limit|offset) (?:\d+, ?)?-\d/i.test(sent)) return NEGATIVE_OFFSET
-  const [, , title, fix] = MISTAKES.find(([stop, statement]) => stop.test(near) && statement.test(sent)) ?? []
-  if (title && fix) return advice(title, fix)
+  const mistake = findMistake(MISTAKES, near, sent)
+  if (mistake) return mistake
+  if (isMysql && near.startsWith("'[object Object]'"))
+    return advice(
+      'An object was given where the statement needs plain values',
+      'For `VALUES ?`, each row is an array: `query(sql, [[[a, b]]])`. One object fits `INSERT INTO table SET ?`.',
+    )
   if (
     near.startsWith("'") &&
     /\b(?:from|into|update|table|exists)\s+''|\bset\s+''\s*=|\binto\s+\S+\s*\(\s*''/i.test(sent)
@@ -190,9 +90,11 @@ async function syntaxError(context: ErrorContext, near: string) {
         : 'Use double quotes or no quotes.',
     )
   const [, dangling] =
-    /\b(where|and|or|set|values|by|limit|offset)\s*(?:;?\s*$|\b(?:where|order by|limit|returning)\b)/i.exec(
+    /\b(where|and|or|on|set|values|by|limit|offset)\s*(?:;?\s*$|\b(?:where|order by|limit|returning)\b)/i.exec(
       sent,
     ) ?? []
+  if (dangling === 'set' && passedThrough(context, 'drizzle-orm'))
+    return advice('No key given to `set` is a column', "Its keys must be the schema's property names.")
   if (dangling)
     return advice(
       `Nothing follows ${quote(dangling)}`,
@@ -214,7 +116,7 @@ async function syntaxError(context: ErrorContext, near: string) {
   )
     return advice('The statement has a comma too many', `Remove the one before ${quote(word || ')')}.`)
   const asName = new RegExp(
-    `(?:\\b(?:from|into|update|join|table|exists)\\s+${word}\\b|[(,]\\s*${word}\\s*(?:[,)=]|from\\b|text|int|varchar)|\\b(?:select|set|where|and)\\s+${word}\\s*[,=])`,
+    `(?:\\b(?:from|into|update|join|table|exists)\\s+${word}\\b|[(,]\\s*${word}\\s*(?:[,)=]|from\\b|${TYPE})|\\b(?:select|set|where|and)\\s+${word}\\s*[,=])`,
     'i',
   )
   if (RESERVED.test(word) && asName.test(sent))
@@ -225,47 +127,13 @@ async function syntaxError(context: ErrorContext, near: string) {
         : `To use it as a name, put it in double quotes: ${quote(`"${word}"`)}.`,
     )
   const lacksComma = new RegExp(
-    `^\\s*(?:create table\\b.*[\\w)]\\s+${word}\\s+(?:text|varchar|int|serial|bool|date|time|uuid|json|numeric|decimal)|update\\b.*\\bset\\b[^=]+=(?:(?!where).)*[\\w'?)]\\s+${word}\\s*=)`,
+    `^\\s*(?:create table\\b.*[\\w)]\\s+${word}\\s+(?:${TYPE})|update\\b.*\\bset\\b[^=]+=(?:(?!where).)*[\\w'?)]\\s+${word}\\s*=)`,
     'is',
   )
   if (word && !RESERVED.test(word) && lacksComma.test(sent))
     return advice(`A comma is missing before ${quote(word)}`, 'Columns in a list need commas between them.')
-  if (isPostgres && /^\$\d/.test(near)) {
-    const before = /(\w+)\s+$/
-      .exec(sent.slice(0, Math.max(sent.indexOf(near), 0)).slice(-40))?.[1]
-      ?.toLowerCase()
-    if (/^\d+$/.test(before ?? ''))
-      return advice(
-        `A comma is missing before ${quote(near)}`,
-        'Placeholders in a list need commas between them.',
-      )
-    if (before === 'in' && !written && sent.includes(`" in ${near}`))
-      return advice(
-        'The query builder was given a single value for `IN`',
-        'Pass an array. Split a list that came as text first.',
-      )
-    if (/[\w")]\s+\?[&|]?\s*(?:'|array\b)/i.test(written))
-      return advice(
-        'knex took the JSON operator `?` for a placeholder',
-        'Write `\\\\?` for a question mark that is not one.',
-      )
-    if (before === 'in') return advice('`IN` cannot take an array', `Write ${quote(`= ANY(${near})`)}.`)
-    if (before && /^(?:interval|timestamp(?:tz)?|date|time)$/.test(before))
-      return advice(
-        `${quote(before.toUpperCase())} cannot take a placeholder`,
-        `Write ${quote(`${near}::${before}`)}.`,
-      )
-    if (
-      /^(?:from|into|update|set|table|join|exists|database|schema|user|password|to|default)$/.test(
-        before ?? '',
-      ) ||
-      /order by [\w."]+ \$\d/i.test(sent)
-    )
-      return advice(
-        'A placeholder can stand only for a value',
-        'A table, a column or a keyword must be in the text. Pick it from a fixed list, or quote it as an identifier.',
-      )
-  }
+  const placeholder = /^(?:\$\d+|\?)$/.test(near) && misplacedPlaceholder(context, near, sent, written)
+  if (placeholder) return placeholder
   const keyword =
     word.length > 3 && !KEYWORDS.includes(word.toLowerCase())
       ? nearest(word.toLowerCase(), KEYWORDS)
@@ -288,4 +156,57 @@ async function syntaxError(context: ErrorContext, near: string) {
         'Pass the value with a placeholder, or write the apostrophe twice.',
       )
     : undefined
+}
+
+function misplacedPlaceholder(context: ErrorContext, near: string, sent: string, written: string) {
+  const before = /(\w+)\s+$/
+    .exec(sent.slice(0, Math.max(sent.indexOf(near), 0)).slice(-40))?.[1]
+    ?.toLowerCase()
+  if (/^\d+$/.test(before ?? ''))
+    return advice(
+      `A comma is missing before ${quote(near)}`,
+      'Placeholders in a list need commas between them.',
+    )
+  if (before === 'in' && !written && sent.includes(`" in ${near}`))
+    return advice(
+      'The query builder was given a single value for `IN`',
+      'Pass an array. Split a list that came as text first.',
+    )
+  if (/[\w")]\s+\?[&|]?\s*(?:'|array\b)/i.test(written))
+    return advice(
+      'knex took the JSON operator `?` for a placeholder',
+      'Write `\\\\?` for a question mark that is not one.',
+    )
+  if (before === 'in')
+    return advice(
+      '`IN` cannot take an array',
+      near === '?' ? 'Write one `?` for each item, in brackets.' : `Write ${quote(`= ANY(${near})`)}.`,
+    )
+  if (before === 'values')
+    return advice(
+      'One placeholder cannot stand for a list of rows',
+      'Give each value a placeholder of its own, in brackets: `VALUES ($1, $2), ($3, $4)`.',
+    )
+  if (before && /^(?:interval|timestamp(?:tz)?|date|time)$/.test(before))
+    return advice(
+      `${quote(before.toUpperCase())} cannot take a placeholder`,
+      `Write ${quote(`${near}::${before}`)}.`,
+    )
+  if (
+    /^(?:from|into|update|set|table|join|exists|database|schema|user|password|to|default)$/.test(
+      before ?? '',
+    ) ||
+    /order by [\w."]+ \$\d/i.test(sent) ||
+    new RegExp(`\\b(?:from|into|update) [\\w."]+ \\${near}`, 'i').test(sent)
+  )
+    return advice('A placeholder can stand only for a value', nameAsValue(context))
+  return undefined
+}
+
+function nameAsValue(context: ErrorContext): string {
+  if (passedThrough(context, 'drizzle-orm'))
+    return 'Drizzle binds a string as a value. Pass the table or column from your schema, or use `sql.identifier` or `sql.raw`.'
+  return passedThrough(context, 'postgres')
+    ? 'postgres.js binds each interpolation as a value. Use `sql(name)` for a name, `sql(object)` for a row, and a nested `sql` template for a clause.'
+    : 'A table, a column or a keyword must be in the text. Pick it from a fixed list, or quote it as an identifier.'
 }

@@ -1,70 +1,25 @@
-// Values that the database refused: constraints, and text that does not fit a column's type.
-
+// Values that do not fit the type of their column.
 import { PASTE_MARK } from '../code/calls.ts'
 import { projectPackages } from '../packages.ts'
 import { advice, type ErrorContext, fixedRule, passedThrough, quote, quoteAll, rule } from '../rule.ts'
-import { explainAbsence } from '../values/absence.ts'
-import { givenValues, only } from '../values/given.ts'
-import { appCall, textOf, undefinedInputs } from '../values/inputs.ts'
-import { isNullish } from '../values/lookup.ts'
+import { textOf } from '../values/inputs.ts'
 import { routeParameterHint } from '../values/requests.ts'
-import {
-  driverField,
-  insertedColumns,
-  PASTED_VALUE,
-  statementOf,
-  writtenStatement,
-} from '../values/statement.ts'
-
-const NOT_NULL =
-  /null value in column "(\w+)"|Column '(\w+)' cannot be null|Field '(\w+)' doesn't have a default value|NOT NULL constraint failed: \w+\.(\w+)/
-const DUPLICATE =
-  /violates unique constraint "([^"]+)"|Duplicate entry '.{0,300}' for key '([\w.]+)'|UNIQUE constraint failed: ([\w.]+)|Unique constraint failed on the (?:fields: \(`"?(\w+)|constraint: `(\w+))/
+import { PASTED_VALUE, statementOf, writtenStatement } from '../values/statement.ts'
 
 export const sqlValues = [
-  rule(NOT_NULL, notNull),
-  rule(DUPLICATE, duplicate),
-  rule(/insert or update on table "\w+" violates foreign key|Cannot add or update a child row/, (context) => {
-    const [, column, table] =
-      /^Key \((.+?)\)=.* table "(\w+)"\.$/.exec(driverField(context, 'detail') ?? '') ??
-      /FOREIGN KEY \(`(\w+)`\) REFERENCES `(\w+)`/.exec(context.message) ??
-      []
-    return advice(
-      `${column ? quote(column) : 'A foreign key'} points at a row that ${table ? `${quote(table)} does not have` : 'does not exist'}`,
-      'Check where the id comes from. If that row is new, insert it first and await that, in the same transaction.',
-    )
-  }),
-  rule(
-    /update or delete on table "\w+" violates (?:\w+ setting of )?foreign key constraint "[^"]+" on table "(\w+)"|Cannot delete or update a parent row: .{0,100}?\.`(\w+)`/,
-    (_, table) =>
-      advice(
-        `Rows in ${quote(table)} still point at this row`,
-        'Delete or change them first, or declare the foreign key with `ON DELETE CASCADE` or `SET NULL`.',
-      ),
-  ),
-  fixedRule(
-    /FOREIGN KEY constraint failed|Foreign key constraint (?:failed|violated)/,
-    'A foreign key would point at a row that does not exist',
-    'For a write, create the row that it points at first. For a delete, remove the rows that point at this one, or let the delete cascade.',
-  ),
-  fixedRule(
-    /no unique or exclusion constraint matching the ON CONFLICT/,
-    '`ON CONFLICT` needs a unique index',
-    'Create one on exactly the columns that the clause lists. If the index is partial, repeat its `WHERE` in the clause.',
-  ),
   rule(
     /invalid input syntax for (?:type )?([\w ]{1,30}): "(.{0,300})"|Incorrect (integer|decimal|double|date|datetime) value: '(?!\d{4}-\d\d-\d\dT|\d\d?[/.-]\d\d?[/.-]\d{4})(.{0,300}?)'(?= for)/,
     wrongType,
   ),
-  rule(/invalid input syntax for type json/, () =>
+  rule(/invalid input syntax for type json|Invalid JSON text: "/, ({ message }) =>
     advice(
       'The value for a JSON column is not JSON',
-      'Pass it through `JSON.stringify`. pg does that for an object, but sends an array as a Postgres array and a string as it is.',
+      `Pass it through \`JSON.stringify\`.${message.includes('type json') ? ' pg does that for an object, but sends an array as a Postgres array and a string as it is.' : ''}`,
     ),
   ),
   fixedRule(
     /malformed array literal/,
-    'The value for an array column is not an array',
+    'The statement needs an array, and the value is not one',
     'Pass a JavaScript array, not JSON text or a single item.',
   ),
   rule(/value too long for type [\w ]{1,20}\((\d+)\)/, async (context, limit) => {
@@ -78,7 +33,7 @@ export const sqlValues = [
     )
   }),
   rule(
-    /value "(\d{13})" is out of range for type integer|(?:date\/time field value|date|timestamp) out of range: "(\d{10,13})"|Incorrect date(?:time)? value: '\d{10,13}'/,
+    /value "(\d{13})" is out of range for type integer|(?:date\/time field value|date|timestamp) out of range: "(\d{10,16})"|Incorrect date(?:time)? value: '\d{10,13}'/,
     () =>
       advice(
         'A JavaScript timestamp does not fit this column',
@@ -94,16 +49,6 @@ export const sqlValues = [
     /Incorrect string value: '\\xF0/,
     "The column's character set cannot hold emoji",
     'Convert the table to `utf8mb4`, and connect with that charset.',
-  ),
-  fixedRule(
-    /current transaction is aborted/,
-    'An earlier statement in this transaction failed',
-    'Its error was caught and the work went on. Postgres refuses everything until `ROLLBACK`: roll back in the `catch`, or use a savepoint.',
-  ),
-  fixedRule(
-    /Lock wait timeout exceeded|canceling statement due to lock timeout/,
-    'Another transaction is holding a lock on these rows',
-    'Look for one that is never committed, or for a query that runs outside the transaction that it belongs to.',
   ),
   rule(/Data too long for column '(\w+)'|Out of range value for column '(\w+)'/, (_, column) =>
     advice(
@@ -123,14 +68,53 @@ export const sqlValues = [
     'Make the column `bigint`, or `text` for phone numbers and outside ids.',
   ),
   fixedRule(
-    /invalid byte sequence for encoding "UTF8": 0x00/,
+    /invalid byte sequence for encoding "UTF8": 0x00|unsupported Unicode escape sequence/,
     'The text has a NUL character, which Postgres cannot store',
     "Remove it with `.replaceAll('\\0', '')`, or use a `bytea` column for binary data.",
   ),
   fixedRule(
-    /deadlock detected|Deadlock found when/,
-    'Two transactions each waited for a row that the other had locked',
-    'Change rows in the same order everywhere, and retry the transaction that lost.',
+    /(?:^| - )invalid message format$/,
+    "Postgres could not read the client's message",
+    'A NUL character in the text of a statement does this. Remove it from any value that is pasted in, and pass values with placeholders.',
+  ),
+  fixedRule(
+    /numeric field overflow/,
+    'The number has too many digits for its column',
+    '`numeric(p, s)` holds `p - s` digits before the point. Raise `p`.',
+  ),
+  rule(
+    /operator does not exist: ([\w [\]]{1,30}) (=|<>|[<>]=?|~~\*?) ([\w [\]]{1,30})/,
+    async (context, left, operator, right) =>
+      operator.startsWith('~')
+        ? advice(
+            `\`LIKE\` works on text, and this column is ${quote(left)}`,
+            'Cast the column with `::text`, or compare it with `=`.',
+          )
+        : advice(
+            `${quote(left)} is compared with ${quote(right)}`,
+            /=\s*\$\{\}/.test(await writtenStatement(context))
+              ? PASTED_VALUE
+              : 'Postgres does not convert between these. Put a text value in single quotes. For two columns, give both the same type, or cast one with `::`.',
+          ),
+  ),
+  rule(/operator does not exist: (text|character varying|json) (->>?|@>|\?) /, (_, type, operator) =>
+    advice(
+      `${quote(operator)} does not work on ${quote(type)}`,
+      'Make the column `jsonb`, or cast it with `::jsonb`. `->>` gives text, so use `->` for each step but the last.',
+    ),
+  ),
+  fixedRule(
+    /could not identify an equality operator for type json/,
+    '`DISTINCT`, `GROUP BY` and `UNION` cannot compare `json` values',
+    'Make the column `jsonb`, or leave it out.',
+  ),
+  rule(
+    /column "(\w+)" is of type ([\w [\]]{1,30}) but expression is of type ([\w [\]]{1,30})/,
+    (_, column, type, given) =>
+      advice(
+        `${quote(column)} is ${quote(type)}, and its value is ${quote(given)}`,
+        `Check that the values are in the order of the columns, and that the model has the table's type. If the value is right, cast it with ${quote(`::${type}`)}.`,
+      ),
   ),
   fixedRule(
     /(?:date\/time field value out of range: "|Incorrect date(?:time)? value: ')\d\d?[/.-]\d\d?[/.-]\d{4}/,
@@ -145,100 +129,13 @@ export const sqlValues = [
         : 'Letter case counts. A label that is new in the code must be added to the database too, with `ALTER TYPE … ADD VALUE`.',
     ),
   ),
-  fixedRule(
-    /Invalid JSON text: "/,
-    'The value for a JSON column is not JSON',
-    'Pass it through `JSON.stringify`.',
-  ),
   rule(/CONSTRAINT `\w+\.(\w+)` failed for/, (_, column) =>
     advice(
       `The value for ${quote(column)} fails that column's check`,
       'MariaDB puts one on every `JSON` column. If this is one, pass the value through `JSON.stringify`.',
     ),
   ),
-  fixedRule(
-    /new row violates row-level security policy/,
-    'No policy on this table allows the write for this role',
-    "Add a policy for it, or check that the user's identity is set on this connection. Returning the row needs a `SELECT` policy too.",
-  ),
 ]
-
-async function notNull(context: ErrorContext, column: string) {
-  const listed = insertedColumns(await statementOf(context))
-  const isLeftOut = listed && !listed.some((name) => name.toLowerCase() === column.toLowerCase())
-  if (column === 'id' && (isLeftOut || context.message.includes('default value')))
-    return advice(
-      'The `id` column does not generate its own values',
-      'Make it an identity, `serial` or `AUTO_INCREMENT` column, or give it a default.',
-    )
-  const call = await appCall(context)
-  const isOrm = passedThrough(context, 'sequelize', 'typeorm', 'drizzle-orm')
-  if (
-    isLeftOut &&
-    isOrm &&
-    call &&
-    givenValues(call).some(({ keys, value }) => keys.at(-1) === column && value && !isNullish(value))
-  )
-    return advice(
-      `The insert leaves out ${quote(column)}, although the call has it`,
-      'The ORM drops a key that the model does not declare. Add the attribute to the model.',
-    )
-  if (isLeftOut || context.message.includes('default value'))
-    return advice(
-      `The insert leaves out ${quote(column)}`,
-      'The column is `NOT NULL` and has no default. Add it to the insert, or give it a default.',
-    )
-  const absent = call ? await undefinedInputs(call.site, call.inputs) : []
-  const plain = (name = '') => name.replaceAll('_', '').toLowerCase()
-  // Another column's value may be undefined on purpose.
-  const unset = context.node.query?.values?.filter(({ value }) => isNullish(value)) ?? []
-  const suspect =
-    absent.find(({ key, expression }) => plain(key ?? expression.name) === plain(column)) ??
-    (unset.length > 1 ? undefined : only(absent))
-  if (call && suspect)
-    return explainAbsence(call.site, suspect.expression, 'undefined', 'The driver sends that as `NULL`.')
-  if (column === 'id' && isOrm)
-    return advice(
-      'The model gives `id` no value',
-      "Declare it as generated there too, as with Sequelize's `autoIncrement: true` or `defaultValue: DataTypes.UUIDV4`.",
-    )
-  return advice(
-    `No value was given for ${quote(column)}`,
-    '`undefined` is sent as `NULL` too. Check that the value is set, and that its key is spelled like the column.',
-  )
-}
-
-async function duplicate(context: ErrorContext, constraint: string) {
-  const column = /^Key \((.{1,100}?)\)=/.exec(driverField(context, 'detail') ?? '')?.[1]?.replaceAll('"', '')
-  if (/^pg_(?:type_typname|class_relname)_nsp_index$/.test(constraint))
-    return advice(
-      'Two connections created the same table at once',
-      '`IF NOT EXISTS` does not guard against that. Run the set-up or `sync()` once, and await it.',
-    )
-  if (/Duplicate entry '0' for key '(?:\w+\.)?PRIMARY'/.test(context.message))
-    return advice(
-      'Two rows have the primary key 0',
-      'That is the default of a key without `AUTO_INCREMENT`. Add that, or give each row an id.',
-    )
-  const call = passedThrough(context, '@prisma/client') ? await appCall(context) : undefined
-  const data = call?.callee.name === 'create' ? givenValues(call).filter(({ keys }) => keys.length === 2) : []
-  const statement = await statementOf(context)
-  const isGenerated =
-    (data.length > 0 &&
-      data.every(({ keys }) => keys[1] !== 'id') &&
-      !call?.site.code.where((at) => call.site.code.is(at, '...'), call.first, call.last).length) ||
-    insertedColumns(statement)?.includes(column ?? 'id') === false ||
-    /values \(default/i.test(statement)
-  if (isGenerated && (column === 'id' || (!column && /^id$|_pkey$/.test(constraint))))
-    return advice(
-      "The table's id sequence is behind its rows",
-      'Rows were inserted with their own ids, as seeds and imports do. Move the sequence past the highest id with `setval`.',
-    )
-  return advice(
-    `A row with this ${column ? quote(column) : `value for ${quote(constraint)}`} already exists`,
-    'If that is expected, catch this error and answer 409, or use an upsert. Checking first is not enough when requests overlap.',
-  )
-}
 
 async function wrongType(context: ErrorContext, type: string, value: string) {
   const title = `The value is not a valid ${quote(type)}`
@@ -249,6 +146,16 @@ async function wrongType(context: ErrorContext, type: string, value: string) {
       'A placeholder is inside quotes',
       `There it is plain text. Write ${quote(value)} without them.`,
     )
+  if (/^\$\{[\w.]+\}$/.test(value))
+    return advice(
+      'The statement has an interpolation in it as plain text',
+      'Only a template literal fills that in. Use a placeholder, and pass the value separately.',
+    )
+  if (/^\w+\(\)$/.test(value))
+    return advice(
+      title,
+      "It is a call of an SQL function, sent as text. Mark it as SQL, with knex's `raw`, Drizzle's `sql` or Sequelize's `literal`.",
+    )
   if (value === '')
     return advice(title, 'It is empty text, as from a blank form field. Turn that into `null` first.')
   if (/NaN|^Invalid [dD]ate/.test(value))
@@ -258,7 +165,10 @@ async function wrongType(context: ErrorContext, type: string, value: string) {
     )
   if (/^(?:undefined|null)$/.test(value))
     return advice(title, `It is the text ${quote(value)}: a missing value was turned into a string.`)
-  if (/^\{"\w*id":[^,]*\}$/i.test(value) && projectPackages(context).includes('knex'))
+  if (
+    /^(?:\{"\w*id":[^,]*\}|\{"\{\\"\w*id\\":[^,]*\}"\})$/i.test(value) &&
+    projectPackages(context).includes('knex')
+  )
     return advice(
       title,
       "It is a whole row. knex's `returning` gives objects, even for one column: take the id from it.",
@@ -271,19 +181,11 @@ async function wrongType(context: ErrorContext, type: string, value: string) {
         : 'It is a whole object or a promise. Await it if need be, and pass the one property that the column holds.',
     )
   if (/^\{|^\d+(?:, ?\d+)+$/.test(value))
-    return advice(
-      title,
-      `It is a list, and one placeholder holds one value. ${passedThrough(context, 'typeorm') ? 'Write `IN (:...ids)`, with the dots.' : 'Use `= ANY($1)` with an array, in place of `IN ($1)`.'}`,
-    )
+    return advice(title, `It is a list, and one placeholder holds one value. ${await listFix(context)}`)
   if (/^(?:date|time)/.test(type) && /^\w{3} \w{3} \d\d \d{4} /.test(value))
     return advice(
       title,
       'It is a `Date` that was turned into text. Pass the `Date` itself, with a placeholder.',
-    )
-  if (/^[a-z_]\w*\.[a-z_]*id$/i.test(value))
-    return advice(
-      title,
-      'It is the name of a column, sent as a value. To compare two columns in knex, use `whereColumn` or `ref`.',
     )
   if (/^-?\d+\.\d+$/.test(value) && /int/.test(type))
     return advice(title, 'It has a fraction. Round it, or make the column `numeric`.')
@@ -298,7 +200,14 @@ async function wrongType(context: ErrorContext, type: string, value: string) {
   return bound && others.length === 0
     ? advice(
         `The value for ${quote(bound.name)} is not a valid ${quote(type)}`,
-        'Validate it before the query, and check that the values are in the order of their placeholders.',
+        "Validate it before the query, and check that the values are in the order of their placeholders. If it is right, change the column's type.",
       )
     : undefined
+}
+
+async function listFix(context: ErrorContext): Promise<string> {
+  if (passedThrough(context, 'typeorm')) return 'Write `IN (:...ids)`, with the dots.'
+  return /\bin\s*\(/i.test(await statementOf(context))
+    ? 'Use `= ANY($1)` with an array, in place of `IN ($1)`.'
+    : "Pass one item. To match any of them, use `= ANY($1)`, or the query builder's method for `IN`."
 }

@@ -23,10 +23,25 @@ export const sqlite = [
     'SQLite cannot write to its file',
     'Both the file and its folder must be writable, and the connection must not be read-only. This also happens when the file is replaced while it is open.',
   ),
+  fixedRule(
+    /cannot start a transaction within a transaction/,
+    'This SQLite connection is in a transaction already',
+    'An earlier one was not ended, or two requests share the connection. Commit or roll back on every path, and run one transaction at a time.',
+  ),
+  fixedRule(
+    /^This database connection is busy executing a query/,
+    'The connection is still reading the rows of `iterate()`',
+    'Read them with `all()` before you write.',
+  ),
   rule(
     /^SQLite3 can only bind numbers|^Provided value cannot be bound to SQLite parameter/,
     async (context) => {
       const call = await appCall(context)
+      if (
+        call &&
+        givenValues(call).some(({ value, keys }) => value?.type === 'function' && keys.length === 0)
+      )
+        return advice('This SQLite driver takes no callback', 'The call returns its result at once.')
       const wrong = (call ? givenValues(call) : []).filter(
         ({ value, keys }) =>
           /^(?:boolean|date)$/.test(value?.type ?? '') ||

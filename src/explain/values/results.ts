@@ -70,7 +70,7 @@ export function resultReason(site: Site, { owner, name }: Expression): string | 
   if (web) return web
   if (name !== '0' || !source) return undefined
   if (isBranch(holder) && holder.type === 'object' && names.includes('rows'))
-    return `The rows are in ${quote(`${owner.text}.rows`)}.`
+    return missingReturning(code, source) ?? `The rows are in ${quote(`${owner.text}.rows`)}.`
   if (isBranch(holder) && holder.entries.length > 0 && holder.type === 'array') return undefined
   const returning = missingReturning(code, source)
   if (returning || !/^\s*(?:select|update|delete)\b/i.test(sqlIn(code, source))) return returning

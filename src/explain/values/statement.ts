@@ -114,3 +114,8 @@ export function unquotedSpelling(statement: string, name: string): string | unde
 
 /** A syntax error that shows in the text where the server stopped, together with the statement. */
 export type Mistake = [near: RegExp, statement: RegExp, title: string, fix: string]
+
+export function findMistake(mistakes: Mistake[], near: string, sent: string): Solution | undefined {
+  const found = mistakes.find(([stop, statement]) => stop.test(near) && statement.test(sent))
+  return found && advice(found[2], found[3])
+}

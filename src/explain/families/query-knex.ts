@@ -1,14 +1,15 @@
-// knex and Drizzle.
+// knex's settings, builders and migrations.
 
 import { bindingOf } from '../code/bindings.ts'
 import { throwSite } from '../code/site.ts'
 import { databaseObject } from '../databases/objects.ts'
-import { installedPackage, projectPackages } from '../packages.ts'
-import { advice, fixedRule, passedThrough, quote, rule } from '../rule.ts'
-import { givenValues } from '../values/given.ts'
+import { projectPackages } from '../packages.ts'
+import { advice, fixedRule, quote, rule } from '../rule.ts'
+import { missingSetting } from '../values/environment.ts'
 import { appArgument, appCall, textOf } from '../values/inputs.ts'
+import { writtenStatement } from '../values/statement.ts'
 
-export const queryBuilders = [
+export const queryKnex = [
   rule(
     {
       message: /^Cannot read properties of undefined \(reading '(?:all|resolve|map|each|reduce)'\)/,
@@ -34,14 +35,33 @@ export const queryBuilders = [
     ),
   ),
   rule(
-    /Required configuration option 'client' is missing|^Cannot read properties of undefined \(reading 'client'\)/,
-    (context) =>
-      passedThrough(context, 'knex')
-        ? advice(
-            'knex was not given the settings of one environment',
-            'Pass one entry of the knexfile, such as `config.development`, and check that it has one for this `NODE_ENV`.',
-          )
-        : undefined,
+    {
+      message:
+        /Required configuration option 'client' is missing|^Cannot read properties of undefined \(reading 'client'\)/,
+      from: 'knex',
+    },
+    async (context) =>
+      (await missingSetting(context, /^(?:DB|DATABASE|KNEX)_?(?:CLIENT|DIALECT|DRIVER|TYPE)$/)) ??
+      advice(
+        'The settings that knex got have no `client`',
+        'Pass one entry of the knexfile, such as `config.development`. Check that it has one for this `NODE_ENV`, and that the entries are its default export.',
+      ),
+  ),
+  rule(/^Undefined binding\(s\) detected for keys \[([\w, ]+)\]/, (_, keys) =>
+    advice(
+      `The bindings of \`raw\` are undefined at ${quote(`[${keys}]`)}`,
+      'Check where that should get its value. For SQL `NULL`, pass `null`.',
+    ),
+  ),
+  rule(/Expected (\d+) bindings, saw (\d+)/, async (context, given, wanted) =>
+    /\$\d/.test(await writtenStatement(context))
+      ? advice('knex does not use `$1` as a placeholder', 'Write `?` for each value, on Postgres too.')
+      : advice(
+          `The placeholders (${wanted}) and the values (${given}) do not match in number`,
+          Number(given) > Number(wanted)
+            ? 'Each item of the array fills one `?`. For a list, write a `?` for each item, or use `whereIn`.'
+            : 'Pass one array, with a value for each `?`. Write `\\\\?` for a question mark that is not a placeholder.',
+        ),
   ),
   fixedRule(
     /^Cannot chain \.(?:first|pluck)\(\) on "(?:insert|update|del)"/,
@@ -57,21 +77,6 @@ export const queryBuilders = [
     /^Migration table is already locked/,
     'A migration is running, or was cut off',
     'If none is running, run `npx knex migrate:unlock`.',
-  ),
-  fixedRule(
-    { message: /^No values to set$/, from: 'drizzle-orm' },
-    'The update has no column to change',
-    "The object is empty, or all its values are undefined. Its keys must be the schema's property names.",
-  ),
-  fixedRule(
-    /^values\(\) must be called with at least one value/,
-    'The list to insert is empty',
-    'Skip the insert when there are no rows.',
-  ),
-  fixedRule(
-    /reading 'referencedTable'|^There is not enough information to infer relation/,
-    'Drizzle does not know this relation',
-    'Declare it with `relations()` on both tables, and include those in the `schema` that `drizzle()` gets.',
   ),
   rule(
     { message: /^Knex: run\s|^knex: Unknown configuration option 'client'/, from: 'knex', order: 'first' },
@@ -102,7 +107,7 @@ export const queryBuilders = [
       message.includes('"undefined"')
         ? advice(
             '`where` was given one bare value',
-            'Name the column too: `where({ id })` or `where(column, value)`.',
+            'Name the column too: `where({ id })` or `where(column, value)`. For a piece of SQL, use `whereRaw`.',
           )
         : advice(
             'The second of three arguments to `where` must be an operator',
@@ -110,9 +115,9 @@ export const queryBuilders = [
           ),
   ),
   fixedRule(
-    { message: /^The query is empty/, from: 'knex' },
+    { message: /^The query is empty|^Empty \.update\(\) call detected/, from: 'knex' },
     'There is nothing to insert or update',
-    'The list or the object is empty, or all its values are undefined. Skip the query in that case.',
+    'The list or the object is empty, or all its values are undefined. Check where they come from, or skip the query in that case.',
   ),
   fixedRule(
     /no tables specified|No tables used/,
@@ -127,16 +132,4 @@ export const queryBuilders = [
         )
       : undefined,
   ),
-  fixedRule(
-    /^Can't find meta\/_journal\.json file/,
-    '`migrationsFolder` is not a folder of Drizzle migrations',
-    'It must be the `out` folder of `drizzle-kit generate`. A relative path starts from the working directory.',
-  ),
-  rule({ name: /^TypeError$/, from: 'drizzle-orm' }, async (context) => {
-    const call = await appCall(context)
-    const isObject = call && givenValues(call).some(({ keys }) => keys.length === 2 && keys[0] === 'where')
-    return isObject && String(installedPackage(context, 'drizzle-orm')?.version).startsWith('0.')
-      ? advice("Drizzle's `where` takes a condition, and not an object", 'Write `where: eq(users.id, id)`.')
-      : undefined
-  }),
 ]
