@@ -108,9 +108,14 @@ export async function outOfReach(site: Site, name: string): Promise<string | und
   const [global] = await findInProject(
     context,
     name,
-    (other, at) => other.is(at, name) && other.is(at - 2, 'global', 'globalThis') && other.is(at + 1, '='),
+    (other, at) =>
+      other.is(at, name) &&
+      other.is(at + 1, '=') &&
+      (other.is(at - 2, 'global', 'globalThis') ||
+        (other.isVariable(at) && other.at(at).parent === -1 && !bindingOf(other, name, at))),
   )
-  if (global) return `${placeOf(global)} makes it a global, and has not run yet. Load that file first.`
+  if (global)
+    return `${placeOf(global)} makes it a global, and has not run yet. Run that first, or pass the value as an argument.`
   const declared = only(await topLevelDeclarations(site, name))
   if (declared)
     return `It is declared at ${placeOf(declared)}, and files do not share their variables. Export it there, and import it here.`

@@ -1,6 +1,7 @@
 // An error inside a package, traced to the argument or the option that the app gave it.
 
-import { declarationOf } from '../code/bindings.ts'
+import { declarationOf, definitionOf } from '../code/bindings.ts'
+import type { Input } from '../code/calls.ts'
 import { rootOf } from '../code/expressions.ts'
 import { chainAt, packageSite, traceToApp } from '../code/package-trace.ts'
 import { callAt, lineOf, mark } from '../code/site.ts'
@@ -53,7 +54,9 @@ export const insidePackage = [
 /** An argument such as `this.password`, in an arrow function that has no `this` to read it from. */
 async function readFromWrongThis(context: ErrorContext) {
   const call = await packageCall(context)
-  const member = call?.inputs.find(({ expression }) => expression.owner?.text === 'this')?.expression
+  const isOfThis = ({ expression: { owner } }: Input) =>
+    call && owner && (definitionOf(call.site.code, owner) ?? owner).text === 'this'
+  const member = call?.inputs.find(isOfThis)?.expression
   return call && member?.owner && member.name ? wrongThis(call.site, member.owner, member.name) : undefined
 }
 

@@ -12,6 +12,7 @@ import { loadedExports, withVersion } from '../packages.ts'
 import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { calledResult } from '../values/called-result.ts'
+import { only } from '../values/given.ts'
 import { badImport } from '../values/imported.ts'
 import { isUndefined } from '../values/inputs.ts'
 import { capturedValue, isNullish, isPromise, namesIn, typeName } from '../values/lookup.ts'
@@ -209,7 +210,10 @@ function failedCallee(site: Site): Expression | undefined {
   const isCalled = (at: number) =>
     (code.is(at, name) || (name === 'default' && at === index)) && callAfter(code, at) !== undefined
   const last = findAtPosition(site, isCalled)
-  return last === undefined ? undefined : chainEndingAt(code, last)
+  // V8 writes `a['b']` as `a.b`.
+  const isKey = (at: number) => code.is(at, ']') && code.literal(at - 1) === name && code.is(at + 1, '(')
+  const end = last ?? only(onLine(site, isKey))
+  return end === undefined ? undefined : chainEndingAt(code, end)
 }
 
 async function wrongType(site: Site, callee: Expression, captured: Dump): Promise<Solution | undefined> {

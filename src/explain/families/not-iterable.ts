@@ -134,7 +134,9 @@ function iterated(site: Site): Expression | undefined {
     (at) => code.is(at, 'of', 'yield') || isUnpacked(at) || isSpread(at),
   ).flatMap((at) => wholeChainAt(code, code.is(at + 1, '*') ? at + 2 : at + 1) ?? [])
   const [inMessage = ''] = context.message.split(' is not ')
-  const named = candidates.filter(({ text }) => text === inMessage)
+  const named = candidates.filter(
+    ({ text, kind, owner }) => text === inMessage || (kind === 'call' && owner?.text === inMessage),
+  )
   if (named.length > 0) return named[0]
   const around = candidates.filter(({ first, last }) => first <= index && index <= last)
   return around.length === 1 ? around[0] : undefined

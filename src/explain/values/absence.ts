@@ -2,6 +2,7 @@
 
 import { envVar } from '../../platform/host.ts'
 import type { Solution } from '../../report/types.ts'
+import { isBranch } from '../../report/walk.ts'
 import { declarationOf, isReassigned } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
 import { importOf } from '../code/modules.ts'
@@ -18,6 +19,7 @@ import { missingDecorator, missingInjection } from './injection.ts'
 import { capturedValue, isNullish } from './lookup.ts'
 import { memberReason, nullMemberReason } from './members.ts'
 import { missingMiddleware } from './middleware.ts'
+import { originOf } from './origin.ts'
 import { badPackageImport } from './package-exports.ts'
 import { parameterClue } from './parameters.ts'
 import { missingAwait } from './promises.ts'
@@ -106,7 +108,8 @@ async function reasonFor(site: Site, expression: Expression, state: string): Pro
       nullMemberReason(site, expression) ??
       (await fieldClue(site, expression, state)) ??
       startsAsNull(site, expression) ??
-      writtenClue(site, expression)
+      writtenClue(site, expression) ??
+      (await nullInData(site, owner))
     )
   const key = expression.index && (await envVarBehind(site, expression.index))
   if (key && isUnset(key)) return unsetVariable(site.context, key)
@@ -124,6 +127,13 @@ async function reasonFor(site: Site, expression: Expression, state: string): Pro
     writtenClue(site, expression) ??
     (await passedClue(site, expression, owner))
   )
+}
+
+/** A sentence for a null among an object's data, as for a column that has no value. */
+async function nullInData(site: Site, owner: Expression): Promise<string | undefined> {
+  if (owner.text === 'this' || !isBranch(capturedValue(site, owner))) return undefined
+  const origin = (await originOf(site, owner))?.text.replace(/^It /, `${quote(owner.text)} `)
+  return `${origin ?? ''} Its data has null there. Allow for that with \`?.\` or a default, or make sure that it is filled in.`.trim()
 }
 
 /** Leads from a property of a parameter to the same property of the argument. */

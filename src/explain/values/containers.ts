@@ -5,7 +5,7 @@ import { isBranch } from '../../report/walk.ts'
 import { declarationOf, definitionOf } from '../code/bindings.ts'
 import { wholeExports } from '../code/definitions.ts'
 import { chainEndingAt, type Expression } from '../code/expressions.ts'
-import { functionAround } from '../code/functions.ts'
+import { callbackUse, functionAround } from '../code/functions.ts'
 import type { Site } from '../code/site.ts'
 import { quote } from '../rule.ts'
 import { capturedValue, namesIn } from './lookup.ts'
@@ -76,6 +76,8 @@ export function swappedParameter(site: Site, owner: Expression, name: string): s
   const { code } = site
   const binding = declarationOf(code, owner)
   const fn = binding?.kind === 'parameter' ? functionAround(code, binding.index) : undefined
+  // An array's methods pass their items in the right order.
+  if (fn && (callbackUse(code, fn)?.callee.name ?? '') in Array.prototype) return undefined
   const [other, ...more] = (fn?.parameters ?? []).filter((at) => {
     const value =
       code.isVariable(at) && at !== binding?.index ? capturedValue(site, chainEndingAt(code, at)) : undefined

@@ -102,7 +102,7 @@ function exportFix(name: string, { names, types, isCommonJs, isComplete }: Expor
   const isWhole = (at: number) =>
     source.is(at, 'exports') && source.is(at + 1, '=') && !source.is(at + 2, '{') && named(at)
   if (source.where((at) => isWhole(at) && source.is(at - 2, 'module')).length > 0)
-    return `That is the whole of its \`module.exports\`. Take it without braces.`
+    return `That is the whole of its \`module.exports\`. Take it without braces. It needs no ${quote(`.${name}`)} after it.`
   const made = wholeChainAt(source, wholeExports(source).at(-1) ?? -1)
   const maker = made && (definitionOf(source, made) ?? made).owner?.name
   if (made && maker?.toLowerCase().endsWith(name.toLowerCase()))
@@ -119,7 +119,7 @@ function exportFix(name: string, { names, types, isCommonJs, isComplete }: Expor
     return `It exports nothing. ${isCommonJs ? 'Assign to `module.exports` at its end' : 'Add an `export`, or assign to `module.exports` in CommonJS'}.`
   if (name === 'default') return `It exports ${quoteAll(names)}. Import by name, in braces.`
   return names.join() === 'default'
-    ? 'It has only a default export, which is imported without braces.'
+    ? `It has only a default export, which is imported without braces.${isCommonJs ? ' With `require`, read `.default`.' : ''}`
     : `It exports ${quoteAll(names)}.`
 }
 
@@ -172,11 +172,7 @@ export async function badImport(site: Site, expression: Expression): Promise<Sol
   const readsDefault = expression.name === 'default' && names.includes('default')
   if (name === undefined || (name === 'default' && isCommonJs && !readsDefault)) {
     const own = expression.name ?? ''
-    if (names.includes(own))
-      return advice(
-        `${quote(expression.text)} is the whole module`,
-        `${quote(specifier)} exports ${quote(own)} by name. Take it in braces: ${quote(`{ ${own} }`)}.`,
-      )
+    if (names.includes(own)) return wholeModule(own, specifier, expression.text)
     if (isComplete && names.length === 0 && !expression.owner)
       return advice(
         `${quote(specifier)} exports nothing`,
@@ -200,6 +196,8 @@ export async function badImport(site: Site, expression: Expression): Promise<Sol
     if (isComplete || (captured && (captured.type !== 'object' || ownNames(captured).length > 0)))
       return undefined
   } else {
+    const taken = expression.owner?.kind === 'variable' ? expression.owner.text : ''
+    if (names.includes(taken) && !names.includes(name)) return wholeModule(taken, specifier)
     const missing = await withExporter(site.context, name, missingExport(specifier, name, source))
     const [late, ...others] = source.where(
       (at) => source.is(at, name) && source.is(at - 2, 'exports') && source.is(at + 1, '='),
@@ -233,6 +231,12 @@ export async function badImport(site: Site, expression: Expression): Promise<Sol
       : `Line ${line} there assigns it later. Await that set-up before using it.`,
   )
 }
+
+const wholeModule = (name: string, specifier: string, text = name): Solution =>
+  advice(
+    `${quote(text)} is the whole module`,
+    `${quote(specifier)} exports ${quote(name)} by name. Take it in braces: ${quote(`{ ${name} }`)}.`,
+  )
 
 /** Leads from an imported name to the variable that its module exports. */
 export async function importedClue(site: Site, variable: Expression): Promise<Clue | undefined> {

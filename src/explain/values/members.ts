@@ -57,7 +57,7 @@ export async function memberReason(
   const contained = containerReason(site, owner, name)
   if (contained) return contained
   if (name === undefined) return keyReason(site, member, owner)
-  if (isItem && !captured && owner.kind === 'await')
+  if (isItem && !captured && /^(?:await|call)$/.test(owner.kind))
     return 'It has no such item. If it is a list of matches, handle the case where there are none.'
   const known = knownMember(site, owner, name) ?? spawnReason(site.code, owner, name)
   if (known) return known

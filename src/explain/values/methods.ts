@@ -90,6 +90,11 @@ const BUILT_IN_TYPES: [string, object][] = [
 /** Advice for `callee`, which is the member `name` of `owner` and is not a function. */
 export async function whyNoMethod(site: Site, callee: Expression, owner: Expression, name: string) {
   const names = (await namesOf(site, owner)) ?? []
+  if (/^(?:resolve|reject)$/.test(name) && isPromise(capturedValue(site, owner)))
+    return advice(
+      `A promise has no method ${quote(name)}`,
+      'Only the function given to `new Promise` gets `resolve` and `reject`. Call them there, or keep them in variables.',
+    )
   const database = await databaseMember(site, callee)
   const foreign = database ? undefined : NOT_ON_PROMISES.find(([methods]) => methods.test(name))?.[1]
   const isChained = owner.kind === 'call' && /^(?:then|catch)$/.test(owner.owner?.name ?? '')

@@ -1,12 +1,13 @@
 // Why `this` is not the object that the code expects.
 
 import type { Solution } from '../../report/types.ts'
+import { definitionOf } from '../code/bindings.ts'
 import { classAround } from '../code/classes.ts'
 import { thisAt } from '../code/definitions.ts'
 import type { Expression } from '../code/expressions.ts'
 import { chainEndingAt } from '../code/expressions.ts'
 import { callbackUse, type FunctionCode, functionsAround } from '../code/functions.ts'
-import { lineOf, placeOf, type Site } from '../code/site.ts'
+import { lineOf, placeOf, type Site, siteIn } from '../code/site.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, quote } from '../rule.ts'
 import { capturedValue, namesIn } from './lookup.ts'
@@ -57,8 +58,12 @@ export async function passedAt(context: ErrorContext, name: string): Promise<Sit
 
 /** Advice for a member that `this` lacks because `this` is some other object. */
 export async function wrongThis(site: Site, owner: Expression, name: string): Promise<Solution | undefined> {
-  if (owner.text !== 'this') return undefined
   const { code, frame } = site
+  // In `const self = this`, the copy is as wrong as the original.
+  const copied = definitionOf(code, owner)
+  if (copied?.text === 'this' && receiversAround(site, copied.first).length === 0)
+    return wrongThis(siteIn(site, copied.first), copied, name)
+  if (owner.text !== 'this') return undefined
   const captured = capturedValue(site, owner)
   const [fn, outer] = receiversAround(site, owner.first)
   // V8 puts the receiver's type before a method's name, unless the receiver is the global object.
