@@ -2,7 +2,9 @@
 
 import { isBranch } from '../../report/walk.ts'
 import { definitionOf } from '../code/bindings.ts'
+import { definedAs } from '../code/definitions.ts'
 import { chainEndingAt, type Expression, wholeChainAt } from '../code/expressions.ts'
+import { resultsOf } from '../code/functions.ts'
 import { exportsOf, importOf, isRelative, resolveFile } from '../code/modules.ts'
 import { appSite, callAt, codeOf, mark, type Site } from '../code/site.ts'
 import { advice, type ErrorContext, errorField, passedThrough, quote, quoteAll, rule } from '../rule.ts'
@@ -111,7 +113,8 @@ async function badHandler(context: ErrorContext) {
     (handler) => !/^(?:function|array)$/.test(capturedValue(site, handler)?.type ?? ''),
   )
   for (const suspect of suspects) {
-    const found = await whyNotHandler(site, suspect, suspects.length === 1)
+    const found =
+      (await returnsNothing(site, suspect)) ?? (await whyNotHandler(site, suspect, suspects.length === 1))
     if (!found) continue
     mark(site, suspect)
     return found
@@ -142,6 +145,16 @@ function pathAsMiddleware(site: Site, starts: number[]) {
     '`use` was given the path of a folder, and no middleware',
     'To serve its files, wrap the path in `express.static(…)`.',
   )
+}
+
+/** A call of one of the app's functions that has no `return` with a value. */
+async function returnsNothing(site: Site, handler: Expression) {
+  const target = handler.kind === 'call' ? await definedAs(site, handler.owner) : undefined
+  return target?.kind === 'function' &&
+    !target.fn.isAsync &&
+    resultsOf(target.site.code, target.fn).length === 0
+    ? advice(`${quote(handler.text)} does not return a function`, CALLED_HANDLER)
+    : undefined
 }
 
 async function whyNotHandler(site: Site, handler: Expression, isOnlySuspect: boolean) {
