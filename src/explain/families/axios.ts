@@ -24,6 +24,11 @@ const OPTION_NAMES = new Map([
 ])
 
 export const axios = [
+  fixedRule(
+    /^Request failed with status code (?:50[234]|52\d)\b|^Response code (?:50[234]|52\d)\b/,
+    'The other server, or a proxy in front of it, is down, busy or too slow',
+    'The client throws for every status outside 2xx. Catch the error, and retry after a pause.',
+  ),
   rule(/status code (?:4\d\d|500)\b|^Response code (?:4\d\d|500)\b/, refusedCall),
   rule({ code: /^ERR_INVALID_URL$/, from: 'axios', order: 'first' }, async (context) => {
     const [misspelt] = await findInProject(

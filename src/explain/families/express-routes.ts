@@ -92,6 +92,16 @@ async function badHandler(context: ErrorContext) {
       `${quote(code.at(literal).text)} stands among the handlers`,
       'Each must be a function. Remove it.',
     )
+  if (
+    starts.some(
+      (start) =>
+        code.is(start, 'await') && code.is(start + 1, 'import') && code.is(code.after(start + 2), ',', ')'),
+    )
+  )
+    return advice(
+      '`import()` gives the whole module',
+      'Pass the router that it exports: `(await import(…)).default`.',
+    )
   const misplacedPath = code.is(opener - 1, 'use') && pathAsMiddleware(site, starts)
   if (misplacedPath) return misplacedPath
   if (starts.slice(hasPath ? 1 : 0).some((start) => code.at(start).kind === 'string'))
@@ -229,7 +239,7 @@ async function whyNotHandler(site: Site, handler: Expression, isOnlySuspect: boo
   if (isOnlySuspect && !imported && call.owner?.text === 'require')
     return advice(
       'One of the files that this line loads exports no router',
-      'Each must export a router or a middleware function. Skip the other files, or move them out of that folder.',
+      'Each must export a router or a middleware function. If they use `export default`, pass `.default`. Skip any other files.',
     )
   if (!isOnlySuspect || call.kind !== 'call' || imported) return undefined
   return advice(

@@ -38,7 +38,8 @@ async function diagnose(context: ErrorContext) {
     (answer && (earlierAnswer(answer) ?? (await earlierHelper(answer)))) ??
     (await inMiddleware(context)) ??
     (await inCaller(context)) ??
-    (answer && (repeatedAnswer(answer) ?? racingAnswer(answer) ?? lateHandler(answer)))
+    (answer &&
+      (repeatedAnswer(answer) ?? racingAnswer(answer) ?? listeningAnswer(answer) ?? lateHandler(answer)))
   return advice(
     'The response was already sent',
     reason ??
@@ -144,7 +145,11 @@ async function inMiddleware(context: ErrorContext): Promise<string | undefined> 
     const binding = site && next && declarationOf(site.code, next)
     if (!site || !binding) continue
     const { code, index } = site
-
+    const started = code
+      .where((at) => code.is(at, 'writeHead', 'write') && code.is(at - 2, 'res'), binding.index, index)
+      .find((at) => fallsThrough(code, at, index))
+    if (started !== undefined)
+      return `The middleware at ${placeOf({ ...site, index: started })} sends the headers, and then calls \`next\`. Use \`setHeader\` there.`
     const exit = code
       .where((at) => isExit(code, at), binding.index, index - 1)
       .findLast((at) => fallsThrough(code, at, index))
@@ -184,18 +189,6 @@ function repeatedAnswer({ site: { code }, callee, response }: Answer): string | 
       return `This call is inside the loop on line ${code.at(opener).line}, and a request gets one answer. Collect the results, and answer after the loop.`
     if (code.is(opener - 1, 'on') && /^(?:data|message|line)$/.test(code.literal(opener + 1)))
       return `The listener on line ${code.at(opener).line} runs for every ${quote(code.literal(opener + 1))} event, and a request gets one answer. Collect the pieces and answer at the end, or use \`once\`.`
-    const emitter = code.is(opener - 1, 'on') ? chainEndingAt(code, opener - 1) : undefined
-    const declared = emitter && declarationOf(code, rootOf(emitter))
-    if (
-      declared &&
-      declared.from < response.from &&
-      declared.kind !== 'parameter' &&
-      emitter.owner?.kind === 'variable'
-    )
-      return `Each request adds a listener on line ${code.at(opener).line}, and those of earlier requests still answer. Use \`once\`, or remove the listener after the answer.`
-    const isListener = emitter && !/^(?:end|close|finish|exit|error)$/.test(code.literal(opener + 1))
-    if (isListener && callsOn(code, response, SENDERS, opener, code.after(opener)).length > 1)
-      return `The listener on line ${code.at(opener).line} can answer each time that its event comes, and a request gets one answer. Answer only once, and then remove the listener.`
   }
   return undefined
 }
@@ -213,6 +206,21 @@ function racingAnswer({ site: { code }, callee, response }: Answer): string | un
   return later === undefined
     ? undefined
     : `Line ${code.at(later).line} answers without waiting for this callback. Answer in only one of the two places.`
+}
+
+/** The failing call is in a listener that outlives the request's answer. */
+function listeningAnswer({ site: { code }, callee, response }: Answer): string | undefined {
+  const opener = bracketsAround(code, callee.first, response.from).find((at) => code.is(at - 1, 'on'))
+  const emitter = opener === undefined ? undefined : chainEndingAt(code, opener - 1)?.owner
+  if (opener === undefined || !emitter) return undefined
+  const { line } = code.at(opener)
+  const declared = declarationOf(code, emitter)
+  if (declared && declared.from < response.from && declared.kind !== 'parameter')
+    return `Each request adds a listener on line ${line}, and those of earlier requests still answer. Use \`once\`, or remove the listener after the answer.`
+  const isSingleEvent = /^(?:end|close|finish|exit|error)$/.test(code.literal(opener + 1))
+  return !isSingleEvent && callsOn(code, response, SENDERS, opener, code.after(opener)).length > 1
+    ? `The listener on line ${line} can answer each time that its event comes, and a request gets one answer. Answer only once, and then remove the listener.`
+    : undefined
 }
 
 /** The failing call is in code that can run after the route has answered. */

@@ -102,7 +102,8 @@ export const passport = [
   rule(
     { message: /^req\.session\.(?:regenerate|save) is not a function/, from: 'passport', order: 'first' },
     (context) =>
-      context.node.frames[0]?.package?.name === 'passport'
+      context.node.frames[0]?.package?.name === 'passport' &&
+      projectPackages(context).includes('cookie-session')
         ? advice(
             'Passport 0.6 and later do not work with `cookie-session`',
             'They need `regenerate` and `save`, which `express-session` has.',

@@ -1,8 +1,7 @@
 // Uploads, and request bodies that a parser refused.
 
-import { isBranch } from '../../report/walk.ts'
 import { functionAround } from '../code/functions.ts'
-import { appSite, argumentsAt, onLine, placeOf, throwSite } from '../code/site.ts'
+import { appSite, argumentsAt, placeOf } from '../code/site.ts'
 import { findCalls, findInProject } from '../project.ts'
 import { advice, type ErrorContext, errorField, fixedRule, quote, quoteAll, rule } from '../rule.ts'
 
@@ -73,44 +72,6 @@ export const requestBodies = [
     /^Unexpected end of form/,
     'The upload ended early, or was already read',
     'Check that only one upload middleware runs for this route, and that the client sent the whole form.',
-  ),
-  rule(
-    {
-      message: /^Cannot (?:read properties of null|destructure property .* of 'req\.files' as it is null)/,
-      order: 'first',
-    },
-    async (context) => {
-      const site = await throwSite(context)
-      const isFiles =
-        site && onLine(site, (at) => site.code.is(at, 'files') && site.code.is(at - 2, 'req')).length > 0
-      const request = isFiles && site.frame.variables?.find(({ name }) => name === 'req')?.value
-      return request &&
-        isBranch(request) &&
-        request.entries.some(({ name, value }) => name === 'files' && value.type === 'null')
-        ? advice(
-            '`req.files` is null',
-            'The form was read, but no file came in it. Handle that case, and check that the file input has a `name`.',
-          )
-        : undefined
-    },
-  ),
-  rule(
-    { message: /^req(?:uest)?\.(query|params)\.(\w+)\.(\w+) is not a function$/, order: 'first' },
-    ({ report }, part, name, method) => {
-      const isList = method in Array.prototype && !(method in String.prototype)
-      const value = report.request?.query[name]
-      if (part === 'query' && isList && typeof value === 'string')
-        return advice(
-          `${quote(name)} is in the query string once, so it is a string`,
-          `It is an array only when it is repeated. Write ${quote(`[].concat(req.query.${name})`)}.`,
-        )
-      return part === 'params' && report.request?.route?.includes(`*${name}`) && method in String.prototype
-        ? advice(
-            `${quote(name)} is a wildcard, so it is an array`,
-            "Express 5 gives the path's segments. Use `join('/')` to get the text.",
-          )
-        : undefined
-    },
   ),
   rule(/^request entity too large$/, (context) => {
     const [limit, length] = ['limit', 'length'].map((key) =>

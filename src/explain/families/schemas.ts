@@ -42,6 +42,24 @@ export const schemas = [
     'A field of the Joi schema is undefined',
     'Look for a misspelt name, such as `Joi.String`, or for a schema that its module does not export.',
   ),
+  fixedRule(
+    /^Cannot apply rules to empty ruleset/,
+    "Joi's `message` words the rule before it, and there is none",
+    "A type, `required` and `valid` are not rules. Use `messages({ 'any.required': '…' })`.",
+  ),
+  fixedRule(
+    /^Cannot set uncompiled validation rules without configuring a validator/,
+    "A hapi route's `validate` has a plain object in place of a schema",
+    'Wrap it in `Joi.object(…)`, or call `server.validator(Joi)` first.',
+  ),
+  rule(
+    /^Invalid route options .*?\n {2}"(validate|auth|cors|payload|tags|description)" \S{0,6}\[1\]/s,
+    (_, key) =>
+      advice(
+        `${quote(key)} is not a key at this level of a hapi route`,
+        "The route's settings go under its `options`.",
+      ),
+  ),
   rule(/^Method no longer accepts array arguments: (\w+)/, (_, method) =>
     advice(
       `Joi's ${quote(method)} takes each value as an argument`,

@@ -69,6 +69,11 @@ async function missingFile(context: ErrorContext) {
     )
   if (/[\\/]undefined\b/.test(wanted))
     return advice(title, 'A value that its path is built from is undefined.')
+  if (wanted.includes('%20') && entryType(wanted.replaceAll('%20', ' ')))
+    return advice(
+      title,
+      "The path is still encoded, as a URL's `pathname` is. Convert a file URL with `fileURLToPath`.",
+    )
   const { files } = disk.files()
   const unjoined = files.find((file) => file.replace(/[\\/]/g, '') === wanted.replace(/[\\/]/g, ''))
   if (unjoined)

@@ -49,6 +49,11 @@ export const templateSyntax = [
     'Look for a missing `)` or quote. A value such as a path needs quotes around it.',
   ),
   fixedRule(
+    /^Error parsing body of the with expression/,
+    'A line of code in the template, or in one that it includes, is not valid JavaScript',
+    "After a `-` comes plain JavaScript, with no types. pug's own `if`, `else` and `each` take no dash, and front matter between `---` lines is read as code too.",
+  ),
+  fixedRule(
     { code: /^PUG:INVALID_INDENTATION$/ },
     'This file is indented with both tabs and spaces',
     'Convert it all to one of them. The first indented line decides which pug expects.',

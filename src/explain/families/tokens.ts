@@ -70,26 +70,17 @@ export const tokens = [
         'Check where it should get its value, and that this is loaded before the code that reads it.',
       ),
   ),
-  rule({ name: /^JsonWebTokenError$/, message: /^invalid signature$/ }, async (context) => {
-    const [quoted] = await findInProject(
-      context,
-      /['"]process\.env\./,
-      (code, at) =>
-        /^['"]process\.env\./.test(code.at(at).text) && code.is(code.at(at).parent - 1, 'sign', 'verify'),
-    )
-    return (
-      quoted &&
-      advice(
-        `The key at ${placeOf(quoted)} is in quotes`,
-        'So it is that text, and not the environment variable. Remove them.',
-      )
-    )
-  }),
-  rule({ name: /^JsonWebTokenError$/, message: /^invalid signature$/ }, otherKey),
-  fixedRule(
+  rule(
     { name: /^JsonWebTokenError$/, message: /^invalid signature$/ },
-    'The token was signed with another key, or changed since',
-    'Check that `sign` and `verify` get the same secret, and that access and refresh tokens are not mixed up. A token from before the secret changed fails too.',
+    async (context) =>
+      (await quotedKey(context)) ??
+      (await otherKey(context)) ??
+      advice(
+        'The token was signed with another key, or changed since',
+        (await partOf(context, 0))?.kid
+          ? 'Its header names its key in `kid`. Verify with the key that has that id, since an issuer has several.'
+          : 'Check that `sign` and `verify` get the same secret, and that access and refresh tokens are not mixed up. A token from before the secret changed fails too.',
+      ),
   ),
   rule(/^secretOr\w+Key is not valid key material/, async (context) => {
     const key = await appArgument(context, 1)
@@ -110,7 +101,7 @@ export const tokens = [
   rule({ name: /^TokenExpiredError$/ }, async (context) => {
     // An app that wraps this error has handled it.
     if (context.wrappers.length > 0) return undefined
-    const claims = await claimsOf(context)
+    const claims = await partOf(context, 1)
     const lifetime = Number(claims?.exp) - Number(claims?.iat)
     if (lifetime < 0)
       return advice(
@@ -176,6 +167,22 @@ export const tokens = [
   ),
 ]
 
+async function quotedKey(context: ErrorContext) {
+  const [quoted] = await findInProject(
+    context,
+    /['"]process\.env\./,
+    (code, at) =>
+      /^['"]process\.env\./.test(code.at(at).text) && code.is(code.at(at).parent - 1, 'sign', 'verify'),
+  )
+  return (
+    quoted &&
+    advice(
+      `The key at ${placeOf(quoted)} is in quotes`,
+      'So it is that text, and not the environment variable. Remove them.',
+    )
+  )
+}
+
 /** The project verifies with an environment variable that none of its `sign` calls uses. */
 async function otherKey(context: ErrorContext) {
   const verified = (await appArgument(context, 1))?.expression
@@ -201,8 +208,8 @@ async function keyLeftOut(context: ErrorContext) {
     : undefined
 }
 
-/** The times in the token that the app passed. */
-async function claimsOf(context: ErrorContext): Promise<Record<'iat' | 'exp', unknown> | undefined> {
-  const payload = textOf((await appArgument(context, 0))?.value)?.split('.')[1] ?? ''
-  return orUndefined(() => JSON.parse(atob(payload.replaceAll('-', '+').replaceAll('_', '/'))))
+/** The header (0) or the payload (1) of the token that the app passed. */
+async function partOf(context: ErrorContext, position: number): Promise<Record<string, unknown> | undefined> {
+  const part = textOf((await appArgument(context, 0))?.value)?.split('.')[position] ?? ''
+  return orUndefined(() => JSON.parse(atob(part.replaceAll('-', '+').replaceAll('_', '/'))))
 }

@@ -9,7 +9,7 @@ import { nearest } from '../nearest.ts'
 import { findCalls, findInProject, readProject } from '../project.ts'
 import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
 import { isUnset, unsetVariable } from '../values/environment.ts'
-import { appCall } from '../values/inputs.ts'
+import { appArgument, appCall } from '../values/inputs.ts'
 import { capturedValue, namesIn, ownNames } from '../values/lookup.ts'
 import { frameworkOf, isBodyUnread, whyNoBody } from '../values/requests.ts'
 
@@ -19,6 +19,15 @@ const IS_TEXT = /expected (?:number|boolean|date), received string/i
 export const validation = [
   rule({ name: /^ValidationError$/, message: /^"(\w+)" is required/ }, looseCondition),
   rule({ name: /Validation|Zod|Vali/i }, invalidInput),
+  rule({ name: /^ZodError$/, order: 'last' }, async (context) => {
+    const given = (await appArgument(context, 0))?.expression.text ?? ''
+    return context.report.request && /^req(?:uest)?\.(?:body|query|params)$/.test(given)
+      ? advice(
+          `This request's ${quote(given)} does not fit the schema`,
+          'zod throws an error with no HTTP status. If the schema is right, the client is at fault: catch `ZodError`, or use `safeParse`, and answer 400.',
+        )
+      : undefined
+  }),
 ]
 
 /** A Joi schema is optional by default, so as an `is` it matches a key that is absent. */
