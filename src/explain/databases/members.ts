@@ -6,91 +6,13 @@ import { nearest } from '../nearest.ts'
 import { quote } from '../rule.ts'
 import { modelBehind, mongooseMember, notLoaded, notPopulated, sequelizeMember } from './models.ts'
 import { databaseObject, hasWord } from './objects.ts'
-import { CALLBACK_API, withoutReturning } from './results.ts'
+import { withoutReturning } from './results.ts'
 import { rowsMember } from './rows.ts'
+import { SQL_MISTAKES } from './sql-members.ts'
 
 /** The pattern is for a lineage that ends in the member. In the fix, `$it` stands for the object. */
 const MISTAKES: [path: RegExp, fix: string][] = [
-  [
-    /^PgResult\.(?:insertId|affectedRows|id)$/,
-    '`$it` is a pg result. It has `rowCount`, and the rows that `RETURNING` asks for are in `$it.rows`.',
-  ],
-  [
-    /^PgResult\.(?!rows$|fields$|command$)/,
-    '`$it` is a pg result, and not the rows. They are in `$it.rows`, and the first is `$it.rows[0]`.',
-  ],
-  [
-    /^PgPool\.release$/,
-    'Only a client from `connect()` is released, and `query` on the pool needs no release.',
-  ],
-  [
-    /^Pg(?:Pool|Client)\.(?:execute|getConnection|promise|beginTransaction)$/,
-    'That belongs to mysql2. pg has `query` and `connect`.',
-  ],
-  [/^(?:PgPool|PgClient|(?:Mysql|Promise)Pool)\.(?:close|disconnect)$/, 'Use `end()`.'],
-  [
-    /^pg\.(?:connect|end|query)$/,
-    '`$it` is the pg module, which has kept no pool of its own since version 7. Make one with `new pg.Pool(…)`, and use that.',
-  ],
-  [
-    /^pg\.(?:Pool|Client)\.(?:query|connect)$/,
-    '`$it` is the class. Export and use the instance that `new` made.',
-  ],
-  [
-    /^Postgres\.(?:query|execute|connect)$/,
-    'postgres.js connects by itself, and takes a query as a tagged template. For a string, use `$it.unsafe(text, values)`.',
-  ],
-
-  [
-    /^MysqlPair\.(?![01]$)/,
-    'mysql2 gives the pair `[rows, fields]`. Take the first: `const [rows] = await …`.',
-  ],
-  [
-    /^(?:Mysql|Promise)Pool\.(?:beginTransaction|commit|rollback|release)$/,
-    '`$it` is a pool, and that belongs to one connection. Take one with `getConnection`, and release it afterwards.',
-  ],
-  [
-    /^(?:Mysql|Promise)Pool\.connect$/,
-    '`$it` is a pool, which connects by itself. Just call `query`, or `getConnection` to test it.',
-  ],
-  [
-    /^(?:Mysql|Promise)Connection\.(?:getConnection|release|releaseConnection)$/,
-    '`$it` is a single connection, and that belongs to pools. Use `createPool`, or leave the call out.',
-  ],
-  [/^Mysql(?:Pool|Connection)\.(?:query|execute)\(\)!?\./, CALLBACK_API],
-  [/^PgClient\.release$/, '`$it` was not taken from a pool. Close it with `end()`, or use a `Pool`.'],
-  [/^Promise(?:Pool|Connection)\.promise$/, '`$it` already gives promises. Leave `.promise()` out.'],
-  [
-    /^mysql2?(?:\/promise)?\.(?:query|execute|connect|getConnection)$/,
-    '`$it` is the module. Call `createPool`, and use what it returns.',
-  ],
-  [
-    /^Sqlite\.(?:run|all|get|each|query|serialize)$/,
-    'This SQLite driver runs prepared statements, with no callback: `$it.prepare(sql).all()`, `.get()` or `.run()`.',
-  ],
-
-  [
-    /^knex\.(?:schema|fn|raw|select|from|insert|migrate|transaction|destroy)$/,
-    'It is the knex module. Call it with your settings, and use the instance that it returns.',
-  ],
-  [
-    /^KnexQuery\.(?:map|forEach|filter|reduce|tap|spread|bind|return)$/,
-    '`$it` is a query, and not its rows. Await it first. knex dropped these Bluebird methods in version 0.21.',
-  ],
-  [
-    /^Knex\.batchInsert\(\)\.(?:onConflict|merge|ignore)$/,
-    '`batchInsert` is not a query builder. Split the rows yourself, and call `insert` for each batch.',
-  ],
-  [/^KnexQuery!\.rows$/, 'knex gives the rows themselves. Only `raw` gives the result of the driver.'],
-  [
-    /^KnexTable\.\w+\(\)(?:\.\w+\(\))*\.(?:required|allowNull|nonNullable)$/,
-    'knex calls it `notNullable()`.',
-  ],
-  [/^KnexTable\.\w+\(\)(?:\.\w+\(\))*\.(?:default|defaultValue|defaultsTo)$/, 'knex calls it `defaultTo()`.'],
-  [
-    /^KnexTable\.\w+\(\)(?:\.\w+\(\))*\.(?:inTable|onDelete|onUpdate)$/,
-    'It must come after `references(…)`.',
-  ],
+  ...SQL_MISTAKES,
 
   [
     /^sequelize(?:\.Sequelize)?(?:\.DataTypes)?\.(?:INT|Int|DATETIME|TIMESTAMP|BOOL|VARCHAR)$/,
@@ -106,7 +28,7 @@ const MISTAKES: [path: RegExp, fix: string][] = [
   ],
   [
     /^sequelize(?:\.Sequelize)?\.(?:define|query|sync|authenticate|transaction)$/,
-    '`$it` is the `Sequelize` class. Use the instance that `new Sequelize(…)` made.',
+    'It is the `Sequelize` class. Use the instance that `new Sequelize(…)` made.',
   ],
   [
     /^Sequelize\w*\.\w+\(\)\.(?:success|error|complete|done|spread|tap)$/,
@@ -124,6 +46,16 @@ const MISTAKES: [path: RegExp, fix: string][] = [
     /^SequelizeModel\.findAll\(\)!\.(?:rows|dataValues|toJSON|save|update|destroy)$/,
     '`findAll` gives an array of records. Loop over it, or use `findOne`.',
   ],
+  [
+    /^SequelizeModel\.(?:find(?:ById|One)And\w+|(?:update|delete)(?:One|Many)|insertMany|countDocuments|find\w+\(\)\.(?:sort|limit|skip|select|populate|lean|exec))$/,
+    'That belongs to mongoose. Sequelize has `findAll`, `update`, `destroy` and `count`, with options such as `where`, `order` and `include`.',
+  ],
+  [/^SequelizeModel\.hook$/, 'Sequelize calls it `addHook`.'],
+  [
+    /^Sequelize\.(?:find\w+|create|destroy)$/,
+    'It is the connection. Call that on a model, as `define` returns it.',
+  ],
+  [/^Sequelize\.getQueryInterface\(\)\.query$/, 'Write `$it.sequelize.query(…)`.'],
   [/^SequelizeModel\.find$/, 'Sequelize has `findOne` for one record, and `findAll` for a list.'],
   [/^SequelizeModel\.findById$/, 'Sequelize calls it `findByPk`.'],
 
@@ -132,7 +64,7 @@ const MISTAKES: [path: RegExp, fix: string][] = [
     'It is a schema. Make a model of it with `mongoose.model(name, schema)`, and export that.',
   ],
   [
-    /^Mongoose(?:Document|Model(?:\.find\w*\(\))?)\.remove$/,
+    /^Mongoose(?:Document(?:(?:\.\w+)+\.id\(\))?|Model(?:\.find\w*\(\))?)\.remove$/,
     'mongoose 7 removed it. Use `deleteOne()` or `deleteMany()`.',
   ],
   [
@@ -151,11 +83,20 @@ const MISTAKES: [path: RegExp, fix: string][] = [
     /^(?:MongooseModel\.create|MongooseDocument\.(?:save|populate))\(\)\.(?:populate|execPopulate|exec|select|lean)$/,
     'That call gives a promise, and not a query. Await it, and then `await document.populate(…)` if you need to.',
   ],
-  [/^MongooseDocument(?:\.\w+)+\.id\(\)\.remove$/, 'mongoose 7 removed it. Use `deleteOne()`.'],
+  [/^MongooseModel\.find\(\)(?:\.\w+\(\))*\.count$/, 'mongoose 8 removed it. Use `countDocuments()`.'],
   [/^mongoose\.connection\.db$/, 'It is set once mongoose has connected. Await `mongoose.connect` first.'],
   [
     /^MongoClient\.collection$/,
     '`$it` is the client. Choose a database first: `client.db(name).collection(…)`.',
+  ],
+  [
+    /^MongoClient\.isConnected$/,
+    'The driver removed it in version 4. It connects at the first operation, and reconnects by itself.',
+  ],
+  [/^MongoCollection\.findOne\(\)\.toArray$/, '`findOne` gives one document. Await it, without `toArray`.'],
+  [
+    /^MongoCollection\.findById\w*$/,
+    'That belongs to mongoose. The driver takes a filter: `findOne({ _id: new ObjectId(id) })`.',
   ],
   [/^MongoDatabase\.close$/, 'That belongs to the client.'],
   [
@@ -173,7 +114,7 @@ const MISTAKES: [path: RegExp, fix: string][] = [
   [/^MongoCollection\.findOneAnd\w+\(\)!\.value$/, 'Since version 6, the driver gives the document itself.'],
   [
     /^MongoCollection\.(?:find|aggregate)\(\)(?:\.(?:sort|limit|skip)\(\))*!?\.(?:\d|then$|each$|exec$|reduce$|length$)/,
-    '`$it` is a cursor. Get the documents with `await $it.toArray()`.',
+    'It is a cursor. Get the documents by awaiting its `toArray()`.',
   ],
 
   [/^mongoose\.connect(?:\(\)!?)?\.(?:on|once)$/, 'The events are on `mongoose.connection`.'],
@@ -188,21 +129,12 @@ const MISTAKES: [path: RegExp, fix: string][] = [
     /^MongooseQueryHook\.(?!exec$)/,
     'In a hook for a query, `this` is the query and not a document. The new values are in `this.getUpdate()`.',
   ],
-  [/^KnexQuery!\.(?!\d|\?)/, 'knex gives an array of rows. Add `.first()` for one row.'],
   [
     /^@prisma\/client\.PrismaClient\.\w+$/,
     '`$it` is the class. Make one client with `new`, and export that.',
   ],
   [/^Repository\.findByIds$/, 'TypeORM removed it. Write `findBy({ id: In(ids) })`.'],
   [/^Repository\.(?:findOneById|findById)$/, 'Write `findOneBy({ id })`.'],
-  [
-    /^Drizzle\.(?:select|insert|update|delete)\(\)(?:\.\w+\(\))*\.(?:get|all|run)$/,
-    'Only the SQLite drivers have it. Await the query, which gives an array.',
-  ],
-  [
-    /^Drizzle\.insert\(\)\.values\(\)\.returning$/,
-    'MySQL has no `RETURNING`. Use `$returningId()`, and select the row.',
-  ],
   [/^Prisma\.\$use$/, 'Prisma removed middleware. Use a query extension: `$extends({ query: … })`.'],
   [
     /^Prisma\.(?:connect|disconnect|transaction|queryRaw|executeRaw)$/,
@@ -213,7 +145,7 @@ const MISTAKES: [path: RegExp, fix: string][] = [
     'Prisma has `findUnique`, `findFirst` and `findMany`.',
   ],
 
-  [/^Redis\.connect$/, 'Version 3 of `redis` connects by itself. Leave the call out, or upgrade.'],
+  [/^Redis\.end$/, 'Since version 4, close the client with `await $it.quit()`.'],
   [/^Redis\.hmset$/i, 'Since version 4, write `hSet(key, object)`.'],
   [
     /^Redis\.(?:[hlrsz](?:get|set|del|add|push|pop|rem|range|members|incr|len|keys|score|card|ismember|exists)\w*|setex|setnx|m[gs]et|incrby|flush(?:all|db)|psubscribe)$/,
@@ -230,7 +162,12 @@ export async function databaseMember(site: Site, { owner, name }: Expression): P
   if (!object) return modelBehind(site, owner, name)
   // A misspelt array method is left to the rules on spelling.
   const isList = /!$|^Mysql(?:Rows|Pair)$/.test(object.path)
-  if (isList && name.length > 4 && nearest(name, Object.getOwnPropertyNames(Array.prototype)))
+  if (
+    isList &&
+    name.length > 4 &&
+    name !== 'value' &&
+    nearest(name, Object.getOwnPropertyNames(Array.prototype))
+  )
     return undefined
   // `$it` is always inside backticks already.
   const holder = quote(owner.kind === 'await' ? `(${owner.text})` : owner.text).slice(1, -1)

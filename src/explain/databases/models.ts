@@ -9,9 +9,10 @@ import { placeOf, type Site } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
 import { projectPackages } from '../packages.ts'
 import { findInProject } from '../project.ts'
-import { quote } from '../rule.ts'
+import { quote, quoteAll } from '../rule.ts'
 import { only } from '../values/given.ts'
 import { capturedValue, namesIn } from '../values/lookup.ts'
+import { namesOf } from '../values/shapes.ts'
 import { databaseObject, hasWord } from './objects.ts'
 
 export async function sequelizeMember(
@@ -22,8 +23,9 @@ export async function sequelizeMember(
 ): Promise<string | undefined> {
   const [old] = await findInProject(
     site.context,
-    /(?:class|instance)Methods/,
-    (code, at) => code.is(at, name) && code.is(code.at(at).parent - 2, 'classMethods', 'instanceMethods'),
+    /(?:class|instance)Method/,
+    (code, at) =>
+      code.is(at, name) && /^(?:class|instance)Methods?$/.test(code.at(code.at(at).parent - 2).text),
   )
   if (old)
     return `Sequelize has ignored \`classMethods\` and \`instanceMethods\` since version 4, and ${placeOf(old)} uses them. Assign the function to the model, or to its \`prototype\`.`
@@ -41,6 +43,13 @@ export async function sequelizeMember(
     return isRecord
       ? `${placeOf(assigned)} puts it on the model. For its records, assign it to the model's \`prototype\`.`
       : `${placeOf(assigned)} puts it on the model's records. Call it on one of those.`
+  if (
+    !isRecord &&
+    !assigned &&
+    /^(?:add|set|remove|create)[A-Z]/.test(name) &&
+    !nearest(name, (await namesOf(site, owner)) ?? [])
+  )
+    return 'It is the model. An association adds its methods to the records of the model that declares it, under the name in its `as`. Load a record, and call it on that.'
   const captured = capturedValue(site, owner)
   const names = (captured && namesIn(captured)) ?? []
   // With `raw`, a query gives a plain object.
@@ -50,8 +59,12 @@ export async function sequelizeMember(
   const getter = names.find((other) => other.toLowerCase() === `get${name.toLowerCase()}`)
   if (getter && !nearest(name, names))
     return `It is an association, which a record has only when its query has it in \`include\`. Add that, or call ${quote(`await ${owner.text}.${getter}()`)}.`
-  if (!/^(?:get|set|add|remove|create|count|has)[A-Z]/.test(name) || nearest(name, names)) return undefined
-  return "If an association should add it, check that this is declared on the record's own model, and has run. The method is named after the association's `as`, or else after the other model."
+  const verb = /^(?:get|set|add|remove|create|count|has)(?=[A-Z])/.exec(name)?.[0]
+  if (!verb || nearest(name, names)) return undefined
+  const others = names.filter(
+    (other) => other.startsWith(verb) && !/^[gs]et(?:DataValue|Attributes)?$/.test(other),
+  )
+  return `If an association should add it, check that this is declared on the record's own model, and has run. The method is named after the association's \`as\`, or else after the other model.${others.length > 0 ? ` The record has ${quoteAll(others)}.` : ''}`
 }
 
 async function notLoadedBySequelize({ context }: Site, name: string, isAttribute: boolean): Promise<string> {
@@ -77,7 +90,9 @@ export function notLoaded(site: Site, owner: Expression, kind: string, name: str
   if (site.context.message.endsWith(`.${name} is not a function`))
     return kind === 'PrismaRecord'
       ? "Prisma's records are plain objects. Make changes through the client, as with `update`."
-      : undefined
+      : /^(?:save|remove|reload)$/.test(name)
+        ? `Only an entity that extends \`BaseEntity\` has it. Otherwise pass the entity to its repository, as in ${quote(`repository.save(${owner.text})`)}.`
+        : undefined
   return `The query did not load it. If it is a relation, name it in ${kind === 'Entity' ? '`relations`' : '`include`'}. If it is a column, check \`select\`.`
 }
 

@@ -1,9 +1,11 @@
 // A record that its model refused, traced to the object that the app made it from.
 
 import { definitionOf } from '../code/bindings.ts'
-import { lineOf, mark } from '../code/site.ts'
+import { callbackUse, functionsAround } from '../code/functions.ts'
+import { lineOf, mark, placeOf } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
-import { advice, type ErrorContext, quote, rule } from '../rule.ts'
+import { findInProject } from '../project.ts'
+import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { argumentValues, type Given, givenValues } from '../values/given.ts'
 import { type AppCall, appCall, isUndefined } from '../values/inputs.ts'
@@ -21,6 +23,24 @@ export const modelFields = [
     },
     diagnose,
   ),
+  rule(
+    { name: /^(?:Sequelize)?ValidationError$/, message: /is required|cannot be null/, order: 'last' },
+    notGiven,
+  ),
+  rule(
+    { name: /^SequelizeValidationError$/, message: /(\w+) cannot be an array or an object/, order: 'last' },
+    (_, field) =>
+      advice(
+        `${quote(field)} holds text, and was given an array or an object`,
+        'Pass the one property that it should hold. To store the whole value, use `JSON.stringify` or `DataTypes.JSON`.',
+      ),
+  ),
+  rule({ name: /^ValidationError$/, message: /is not a valid enum value for path `([\w.]+)`/ }, (_, path) =>
+    advice(
+      `The value for ${quote(path)} is not in the schema's \`enum\``,
+      'It must match one of the items exactly, in letter case too. Check its default as well, and leave the field out when it is empty.',
+    ),
+  ),
 ]
 
 async function diagnose(context: ErrorContext) {
@@ -28,6 +48,8 @@ async function diagnose(context: ErrorContext) {
   const values = call ? recordValues(call) : []
   const fields = context.node.invalidFields ?? []
   const [whole] = values
+  const hook = await setInSaveHook(context, fields.find(({ message }) => IS_MISSING.test(message))?.field)
+  if (hook) return hook
   const pending = fields.find(({ value }) => isPromise(value))?.field
   if (pending && !values.some(({ keys, expression }) => keys[0] === pending && expression))
     return advice(
@@ -75,6 +97,60 @@ async function diagnose(context: ErrorContext) {
       )
   }
   return undefined
+}
+
+/** Both mongoose and Sequelize validate a record before its hooks for saving run. */
+async function setInSaveHook(context: ErrorContext, field: string | undefined) {
+  if (!field) return undefined
+  const [assignment] = await findInProject(context, /\bpre\(|before(?:Create|Save)/, (code, at) => {
+    const isAssigned = code.is(at, field) && code.isProperty(at) && code.is(at + 1, '=')
+    // A hook that reads the field too, as to hash a password, does not supply it.
+    return (
+      isAssigned &&
+      functionsAround(code, at).some((fn) => {
+        const use = callbackUse(code, fn)
+        const hook =
+          use?.callee.name === 'pre' || use?.callee.name === 'addHook'
+            ? code.literal(use.opener + 1)
+            : (use?.callee.name ?? fn.name)
+        return (
+          /^(?:save|beforeCreate|beforeSave)$/.test(hook ?? '') &&
+          code.where((other) => code.literal(other) === field, fn.first, fn.last).length === 1
+        )
+      })
+    )
+  })
+  return (
+    assignment &&
+    advice(
+      `${quote(field)} is validated before the hook at ${placeOf(assignment)} sets it`,
+      `Set it in ${context.node.name === 'ValidationError' ? "`pre('validate')`" : '`beforeValidate`'}, or give it a default.`,
+    )
+  )
+}
+
+/** A required field that the object behind the record does not have at all. */
+async function notGiven(context: ErrorContext) {
+  const call = await appCall(context)
+  const missing = (context.node.invalidFields ?? []).flatMap(({ field, message }) =>
+    field && IS_MISSING.test(message) ? field : [],
+  )
+  if (call?.callee.name === 'findOrCreate' && missing.length > 0)
+    return advice(
+      `\`findOrCreate\` had no value for ${quoteAll(missing)}`,
+      'It makes the record from `where` and `defaults` alone. Put the other fields in `defaults`.',
+    )
+  const [whole, ...parts] = call ? recordValues(call) : []
+  const keys = parts.flatMap(({ keys }) => (keys.length === 1 ? keys : []))
+  const absent = missing.filter((field) => !keys.includes(field.replace(/\..*/, '')))
+  const { expression } = whole ?? {}
+  if (!call || !expression || keys.length === 0 || absent.length === 0) return undefined
+  const { code } = call.site
+  if (code.where((at) => code.is(at, '...'), expression.first, expression.last).length > 0) return undefined
+  return advice(
+    `The record was made without ${quoteAll(absent)}`,
+    `${expression.kind === 'other' ? `The object ${lineOf(call.site, expression.first)}` : quote(expression.text)} has ${quoteAll(keys)}. Use the model's names there, or give the field a default or make it optional.`,
+  )
 }
 
 /** The values that a record was made from: those of `create`, or of the `new` or `build` behind a `save`. */

@@ -1,17 +1,27 @@
 // The MongoDB driver, and the server's own refusals.
 
-import { advice, fixedRule, quote, rule } from '../rule.ts'
+import { chainEndingAt } from '../code/expressions.ts'
+import { functionAt } from '../code/functions.ts'
+import { placeOf } from '../code/site.ts'
+import { databaseObject } from '../databases/objects.ts'
+import { installedPackage } from '../packages.ts'
+import { findCalls } from '../project.ts'
+import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { appCall, undefinedInputs } from '../values/inputs.ts'
 
 export const mongodb = [
+  fixedRule(
+    /^input must be a 24 character hex string|^Argument passed in must be a (?:single String|string) of 12 bytes|Malformed ObjectID/,
+    'The value is not an ObjectId',
+    'An id has 24 hex digits. Check it with `ObjectId.isValid` first, and answer 404 if it is not one.',
+  ),
   rule(
-    /^input must be a 24 character hex string|^Argument passed in must be a (?:single String|string) of 12 bytes/,
-    () =>
-      advice(
-        'The value is not an ObjectId',
-        'An id has 24 hex digits. Check it with `ObjectId.isValid` first, and answer 404 if it is not one.',
-      ),
+    {
+      message: /^Cannot read properties of (?:undefined|null) \(reading '(?:collection|db)'\)/,
+      order: 'first',
+    },
+    ignoredCallback,
   ),
   rule(
     /^E11000 duplicate key error.{0,200}? index: (\S+) dup key: \{ ?([\w.]*): (null)?/,
@@ -50,8 +60,12 @@ export const mongodb = [
         )
   }),
   fixedRule(
-    /^(?:Password|Username) contains unescaped characters|^mongodb\+srv URI cannot have port number|^URI must include hostname, domain name, and tld/,
-    'The connection string is split in the wrong place',
+    {
+      name: /^Mongo/,
+      message:
+        /^(?:Password|Username) contains unescaped characters|^Invalid connection string|^mongodb\+srv URI cannot have port number|^URI must include hostname, domain name, and tld/,
+    },
+    'The driver cannot split the connection string into its parts',
     'Encode the password with `encodeURIComponent`, since `@`, `:` and `/` divide a URL. A `mongodb+srv` address has a full host name and no port.',
   ),
   fixedRule(
@@ -108,11 +122,6 @@ export const mongodb = [
     'List either the fields to keep or those to leave out. Only `_id` may differ.',
   ),
   fixedRule(
-    /^A pipeline stage specification object must contain exactly one field/,
-    'Two stages of the pipeline share one object, or a stage is empty',
-    'Give each its own: `[{ $match: … }, { $group: … }]`.',
-  ),
-  fixedRule(
     /^The positional operator did not find the match needed/,
     '`$` needs the filter to match an item of that array',
     "Add a condition on the array, such as `{ 'items._id': id }`, or use `arrayFilters`.",
@@ -123,3 +132,23 @@ export const mongodb = [
     'Skip the call when there are no documents.',
   ),
 ]
+
+/** The app waits for a callback of `MongoClient.connect` to give it the database. */
+async function ignoredCallback(context: ErrorContext) {
+  if (!(Number.parseInt(String(installedPackage(context, 'mongodb')?.version), 10) >= 5)) return undefined
+  for (const site of await findCalls(context, 'connect')) {
+    const { code, index } = site
+    const callee = chainEndingAt(code, index)
+    const hasCallback = code.items(index + 1).some((at) => functionAt(code, at))
+    if (
+      callee &&
+      hasCallback &&
+      /MongoClient\.connect$/.test((await databaseObject(site, callee))?.path ?? '')
+    )
+      return advice(
+        `The callback of \`connect\` at ${placeOf(site)} never runs`,
+        'The MongoDB driver has ignored callbacks since version 5. Await `connect`, and then use the client.',
+      )
+  }
+  return undefined
+}

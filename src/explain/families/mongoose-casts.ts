@@ -62,6 +62,21 @@ async function castFailed(context: ErrorContext, type: string, path: string) {
       `${quote(nested)} was read as the value for ${quote(path)}`,
       `An update operator goes outside the field, as in ${quote(`{ $inc: { ${path}: 1 } }`)}. An expression such as \`$add\` or \`$cond\` works only in a pipeline, which is an array of stages.`,
     )
+  if (/failed for value "\{\}"/.test(context.message))
+    return advice(title, 'It is an empty object. Leave the field out when it has no value or condition.')
+  if (given === 'Object' && path === '_id')
+    return advice(
+      title,
+      'It is a whole object. `findById` and its relatives take the id itself. For a filter, use `findOne` or `findOneAndUpdate`.',
+    )
+  if (given === 'function') return advice(title, 'It is a function. Call it, and pass its result.')
+  if (given === 'Date')
+    return /failed for value "Invalid Date"/.test(context.message)
+      ? advice(
+          title,
+          'It is an invalid `Date`: `new Date` was given `undefined`, `NaN` or text that it cannot read.',
+        )
+      : undefined
   if (given === 'Object' || given === 'Array')
     return advice(
       title,
@@ -69,7 +84,9 @@ async function castFailed(context: ErrorContext, type: string, path: string) {
     )
   if (value === '')
     return advice(title, 'It is empty text, as from a blank form field. Leave the field out, or use `null`.')
-  if (type === 'Embedded')
+  if (/^(?:\[|embedded)/i.test(type) && /failed for value "(?:\[ ')?(?:\[\{|\["|\{")/.test(context.message))
+    return advice(title, 'It is JSON text, as a form sends it. Parse it first with `JSON.parse`.')
+  if (/^embedded$/i.test(type))
     return advice(
       `${quote(path)} is a subdocument, and was given a single value`,
       `Give it an object, or query one of its fields, such as ${quote(`'${path}._id'`)}.`,
@@ -81,14 +98,24 @@ async function castFailed(context: ErrorContext, type: string, path: string) {
     )
   if (type.includes('ObjectId') && /^[\s"':]*[\da-f]{24}[\s"']*$/.test(value ?? ''))
     return advice(title, 'It is an id with quotes, a colon or white space around it. Remove those.')
-  if (type.startsWith('[') && /\[ '\[/.test(context.message))
-    return advice(title, 'It is JSON text, as a form sends it. Parse it first with `JSON.parse`.')
   if (type === 'Boolean' && value === 'on')
     return advice(title, "That is what a ticked checkbox sends. Convert it with `=== 'on'`.")
   if (value === 'NaN')
     return advice(title, 'It is `NaN`, so a calculation used a value that is missing or is not a number.')
   if (/^date$/i.test(type) && /^\d\d?[/.-]\d\d?[/.-]\d{4}/.test(value ?? ''))
     return advice(title, 'It does not start with its year. Convert it to `YYYY-MM-DD`, or pass a `Date`.')
+  if (/^date$/i.test(type) && /^\d{4}-\d\d-\d\d/.test(value ?? ''))
+    return advice(
+      title,
+      'It looks like a date, but a part of it is out of range or malformed. Check its month, day and time.',
+    )
+  if (/^number$/i.test(type) && given === 'string')
+    return advice(
+      title,
+      /^\d{4}-\d\d-\d\d/.test(value ?? '')
+        ? "It is a date as text. Make the field a `Date` in the schema, or pass the date's `getTime()`."
+        : 'It is text with more than a number in it. Convert or refuse it first, or make the field a `String`.',
+    )
   return type === 'ObjectId' && (await appSite(context))
     ? advice(
         title,

@@ -4,7 +4,7 @@ import { functionsAround } from '../code/functions.ts'
 import { placeOf, type Site } from '../code/site.ts'
 import type { Code } from '../code/tokens.ts'
 import { databaseObject } from '../databases/objects.ts'
-import { findInProject, isWholeProjectRead } from '../project.ts'
+import { findCalls, findInProject, isWholeProjectRead } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { missingSetting } from '../values/environment.ts'
 
@@ -68,10 +68,19 @@ async function notConnected(context: ErrorContext) {
   if (separate)
     return advice(
       title,
-      `${placeOf(separate)} opens a separate connection, which \`mongoose.model\` does not use. Define the model on that connection, or call \`mongoose.connect\`.`,
+      (await usesDefaultConnection(context))
+        ? `${placeOf(separate)} opens a separate connection, which \`mongoose.model\` does not use. Define the model on that connection, or call \`mongoose.connect\`.`
+        : `The connection at ${placeOf(separate)} has not opened. Await its \`asPromise()\`, and that error will show the reason.`,
     )
   return advice(
     title,
     `${isWholeProjectRead(context) ? 'The project never calls `mongoose.connect`. ' : ''}Await \`mongoose.connect\` before the first query.`,
+  )
+}
+
+async function usesDefaultConnection(context: ErrorContext): Promise<boolean> {
+  const models = await findCalls(context, 'model')
+  return models.some(
+    ({ code, index }) => !code.isProperty(index) || /^mongoose/i.test(code.at(index - 2).text),
   )
 }

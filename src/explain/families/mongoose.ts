@@ -1,13 +1,10 @@
-// mongoose's schemas, models and queries.
+// mongoose's schemas and models.
 import { chainStartingAt } from '../code/expressions.ts'
 import { appSite, placeOf, throwSite } from '../code/site.ts'
 import { databaseObject } from '../databases/objects.ts'
 import { nearest } from '../nearest.ts'
 import { findCalls, findInProject, isWholeProjectRead } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, passedThrough, quote, quoteAll, rule } from '../rule.ts'
-import { givenValues, pointAt } from '../values/given.ts'
-import { appCall } from '../values/inputs.ts'
-import { typeName } from '../values/lookup.ts'
 
 export const mongoose = [
   rule(/^Schema hasn't been registered for model "(\w+)"/, unregistered),
@@ -22,12 +19,6 @@ export const mongoose = [
         : `Its definition ran again: in a function, after a hot reload, or by an import in another letter case. Define it once, or write ${quote(`mongoose.models.${name} ?? mongoose.model(…)`)}.`,
     )
   }),
-  rule(/^([\w.]+)\(\) no longer accepts a callback/, (_, method) =>
-    advice(
-      'mongoose dropped callbacks in version 7',
-      `Remove the callback, and \`await\` the result of ${quote(method.split('.').at(-1) ?? method)} in a \`try\` block.`,
-    ),
-  ),
   rule({ message: /^next is not a function/, order: 'first' }, async (context) => {
     const site = await throwSite(context)
     if (!site || !passedThrough(context, 'kareem')) return undefined
@@ -41,32 +32,6 @@ export const mongoose = [
         )
       : undefined
   }),
-  rule(/^Cannot populate path `([\w.]+)` because it is not in your schema/, (_, path) =>
-    advice(
-      `The schema has no path ${quote(path)}`,
-      '`populate` takes the name of the field that has the `ref`, and not the name of the model. Check its spelling and letter case.',
-    ),
-  ),
-  fixedRule(
-    /^Parameter "filter" to \w+\(\) must be an object/,
-    'The filter is a bare value',
-    'Name its field, as in `{ email }`. For an id, use `findById` or `{ _id: id }`.',
-  ),
-  fixedRule(
-    /^Query was already executed/,
-    'The same query object ran twice',
-    'Each `await` or `then` runs it. Await it once and keep the result, or call `clone()` for the second run.',
-  ),
-  fixedRule(
-    /^Can't save\(\) the same doc multiple times in parallel/,
-    '`save` was called again before the first had finished',
-    'Await each `save`, or make all the changes and save once.',
-  ),
-  fixedRule(
-    { name: /^VersionError$/ },
-    'The document changed after it was loaded',
-    'Load it again before saving, or change its arrays with an atomic update such as `$push`.',
-  ),
   rule(
     /^Invalid schema configuration: `([^`]{1,60})` is not a valid type (?:at path|within the array) `([\w.]+)`/,
     invalidType,
@@ -91,27 +56,24 @@ export const mongoose = [
         )
       : undefined
   }),
-  rule(
-    {
-      message:
-        /^First argument to `Model` constructor must be an object|^Parameter "obj" to Document\(\) must be an object/,
-      order: 'first',
-    },
-    async (context) => {
-      const call = await appCall(context)
-      const [given] = call && !/^mongoose\.Model$/.test(call.callee.text) ? givenValues(call) : []
-      return call && given?.value && given.value.type !== 'object'
-        ? advice(
-            `${pointAt(call, given)} is ${typeName(given.value)}, and a document is made from an object`,
-            'Name its field, as in `{ name }`. If it is JSON text, parse it first.',
-          )
-        : undefined
-    },
+  rule(/^Virtual path "([\w.]+)" conflicts with a real path/, (_, path) =>
+    advice(
+      `The schema has ${quote(path)} both as a field and as a virtual`,
+      'Rename or remove one of them. To change a stored field as it is read or written, give it `get` or `set`. `timestamps` adds the fields `createdAt` and `updatedAt`.',
+    ),
   ),
   fixedRule(
-    { name: /^DocumentNotFoundError$/ },
-    'No stored document matched',
-    'For `save`, it was deleted after it was loaded, or its `_id` is stored with another type than the schema has.',
+    /^First param to `schema\.plugin\(\)` must be a function, got "object"/,
+    'The plugin is a whole module, and not its function',
+    'Pass its `default`, or the export that is the plugin, as in `require(…).default`.',
+  ),
+  fixedRule(
+    {
+      message: /^The 2nd parameter to `mongoose\.model\(\)` should be|search for 'pluralization' in/,
+      from: 'mongoose',
+    },
+    'The second argument of `mongoose.model` is not a schema',
+    'The order is name, schema. Pass the schema itself: not a model, and not its name in quotes.',
   ),
   fixedRule(
     /^document must have an _id before saving/,
@@ -138,6 +100,19 @@ async function unregistered(context: ErrorContext, name: string) {
       (await findCalls(context, 'createConnection')).length > 0
         ? `It is defined at ${placeOf(exact)}. Check that this has run, and on the same connection: each has models of its own.`
         : `It is defined at ${placeOf(exact)}, which has not been loaded. Import that file before this code runs.`,
+    )
+  const [spread] = (await findCalls(context, 'populate')).filter(
+    ({ code, index }) => code.is(index + 2, '...') || code.items(index + 1).length > 2,
+  )
+  const refs = await findInProject(
+    context,
+    name,
+    (code, at) => code.is(at - 2, 'ref') && code.literal(at) === name,
+  )
+  if (spread && refs.length === 0)
+    return advice(
+      title,
+      `The \`populate\` at ${placeOf(spread)} takes its third argument for a model. For several paths, pass one array.`,
     )
   const near = nearest(name, definitions.map(nameOf))
   if (near) return advice(title, `There is ${quote(near)}. A \`ref\` must match the model's name exactly.`)
@@ -169,5 +144,8 @@ function invalidType(_: ErrorContext, type: string, path: string) {
         `The type of ${quote(path)} is a model`,
         "To refer to it, write `{ type: Schema.Types.ObjectId, ref: 'Name' }`. To embed it, use its schema.",
       )
-    : undefined
+    : advice(
+        `The schema has a value at ${quote(path)}, where a type belongs`,
+        'Types are `String`, `Number`, `Boolean`, `Date`, `Schema.Types.ObjectId` and other schemas. A starting value goes in `{ type, default }`.',
+      )
 }

@@ -30,11 +30,32 @@ export const sequelizeAssociations = [
     )
   }),
   rule(/^Association with alias "(\w+)" does not exist on (\w+)/, async (context, alias, model) => {
-    const near = nearest(alias, await declaredAliases(context))
-    return near
-      ? advice(`${quote(model)} has no association ${quote(alias)}`, `The project declares ${quote(near)}.`)
+    const aliases = await declaredAliases(context)
+    const near = nearest(alias, aliases)
+    return advice(
+      `${quote(model)} has no association ${quote(alias)}`,
+      near
+        ? `The project declares ${quote(near)}.`
+        : aliases.includes(alias)
+          ? 'The project declares one of that name. Check that it is on this model, and that it has run before the query.'
+          : `Its name is its \`as\`, or else the other model's name, in the plural for a list.${aliases.length > 0 ? ` The project declares ${quoteAll(aliases)}.` : ''}`,
+    )
+  }),
+  rule({ message: /^Cannot create property '\w+' on string/, from: 'sequelize' }, async (context) => {
+    const method = (await appCall(context))?.callee.name ?? ''
+    return ASSOCIATIONS.includes(method)
+      ? advice(
+          `The second argument of ${quote(method)} is an object of options`,
+          "Write `{ foreignKey: '…' }`, or `{ as: '…' }`.",
+        )
       : undefined
   }),
+  rule(/^Unknown attribute "(\w+)" passed as (sourceKey|targetKey)/, (_, attribute, option) =>
+    advice(
+      `${quote(option)} must name the attribute that the foreign key points at`,
+      `Leave it out when that is the primary key. If ${quote(attribute)} is the column that holds the reference, give it as \`foreignKey\`.`,
+    ),
+  ),
   rule(
     /^\w+\.(\w+) called with something that's not a subclass of Sequelize\.Model/,
     async (context, method) => {
@@ -109,7 +130,7 @@ export const sequelizeAssociations = [
   rule(/^Unable to find a valid association for model, '(\w+)'/, (_, model) =>
     advice(
       `\`order\` names ${quote(model)} in a way that matches no association`,
-      `If the association has an alias, write ${quote(`[{ model: ${model}, as: '…' }, column, direction]`)}. For a nested include, list each model on the way.`,
+      "If the association has an alias, write `[{ model, as: '…' }, column, direction]`. For a nested include, list each model on the way.",
     ),
   ),
 ]

@@ -1,17 +1,21 @@
-// Sequelize's set-up, models and query options.
+// Sequelize's set-up and the definitions of its models.
 
 import { definitionOf } from '../code/bindings.ts'
 import { classAt } from '../code/classes.ts'
 import { definedAs } from '../code/definitions.ts'
 import { chainEndingAt } from '../code/expressions.ts'
+import { functionAround } from '../code/functions.ts'
 import { appSite, onLine, placeOf, throwSite } from '../code/site.ts'
+import { databaseMember } from '../databases/members.ts'
 import { nearest } from '../nearest.ts'
 import { installedPackage } from '../packages.ts'
 import { findInProject } from '../project.ts'
-import { advice, type ErrorContext, fixedRule, quote, quoteAll, rule } from '../rule.ts'
+import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { missingSetting } from '../values/environment.ts'
-import { givenValues } from '../values/given.ts'
 import { appCall } from '../values/inputs.ts'
+
+/** The functions that first read a model's attributes, each with the way in which it fails when there are none. */
+const READS_ATTRIBUTES = /_initValues .*'length'|\.find(?:All|One) Cannot convert/
 
 export const sequelize = [
   rule(
@@ -22,57 +26,6 @@ export const sequelize = [
         'Sequelize got no `dialect` option',
         'The options are its fourth argument, after database, user and password. If they come from a config file, check that it has an entry for this `NODE_ENV`.',
       ),
-  ),
-  fixedRule(
-    /^Missing where (?:attribute in the options parameter|or truncate attribute)/,
-    'The options have no `where`',
-    'Write `Model.update(values, { where: { id } })`. `destroy` and `findOrCreate` take `{ where: … }` as their only argument.',
-  ),
-  rule(
-    {
-      message:
-        /^Invalid value \{(?: '?(\$\w+|(?:eq|ne|[gl]te?|in|notIn|i?[lL]ike|between|not|or|and)(?=:)))?/,
-      from: 'sequelize',
-    },
-    async (context, named) => {
-      const call = await appCall(context)
-      const keys = (call ? givenValues(call) : []).flatMap((given) => given.keys)
-      const written = named ?? keys.find((key) => /^\$[a-z]+$/i.test(key))
-      const misplaced = !written && /^Invalid value \{ (?:model|association):/.test(context.message)
-      if (misplaced)
-        return advice(
-          'An included model stands among the conditions',
-          '`include` goes beside `where`, and not inside it: `{ where: { … }, include: [ … ] }`.',
-        )
-      const operator = written?.replace('$', '')
-      const [computed] = written
-        ? []
-        : await findInProject(
-            context,
-            /equelize\.(?:or|and)\]/,
-            (code, at) =>
-              code.is(at, 'or', 'and') && code.is(at - 2, 'Sequelize', 'sequelize') && code.is(at + 2, ':'),
-          )
-      if (computed)
-        return advice(
-          `The key at ${placeOf(computed)} is a function, and not an operator`,
-          `Write ${quote(`[Op.${computed.code.at(computed.index).text}]`)}, with \`Op\` from \`sequelize\`.`,
-        )
-      return written
-        ? advice(
-            'Sequelize no longer reads operators from strings',
-            `Write ${quote(`[Op.${operator}]`)} in place of ${quote(written)}, with \`Op\` from \`sequelize\`.`,
-          )
-        : advice(
-            'A whole object stands where the query needs one value',
-            'Pass the property that the column holds. The keys of a condition must be operators, such as `[Op.gt]`.',
-          )
-    },
-  ),
-  fixedRule(
-    /^The argument passed to findOne must be an options object/,
-    '`findOne` takes options, and not an id',
-    'Use `findByPk(id)`, or `findOne({ where: { id } })`.',
   ),
   rule({ message: /^(\w+) has not been defined$/, from: 'sequelize' }, async (context, name) => {
     if (/^(?:undefined|null|false|true)$/.test(name)) return undefined
@@ -92,12 +45,19 @@ export const sequelize = [
         : 'Load the file that defines it before this code runs, on the same Sequelize instance.',
     )
   }),
-  rule(/^Unrecognized datatype for attribute "([\w.]+)"/, (_, attribute) =>
-    advice(
-      `The type of ${quote(attribute)} is undefined`,
-      'Types are in capitals on `DataTypes`, such as `STRING`, `INTEGER` and `BOOLEAN`. Model options, such as `timestamps`, go in the next argument.',
-    ),
-  ),
+  rule(/^Unrecognized datatype for attribute "([\w.]+)"/, async (context, attribute) => {
+    const title = `The type of ${quote(attribute)} is undefined`
+    const call = await appCall(context)
+    for (const { expression } of call?.inputs ?? []) {
+      const reason =
+        call && /^[A-Z]/.test(expression.name ?? '') && (await databaseMember(call.site, expression))
+      if (reason) return advice(title, reason)
+    }
+    return advice(
+      title,
+      'Types are in capitals on `DataTypes`, such as `STRING`, `INTEGER` and `BOOLEAN`. Model options, such as `indexes`, go in the next argument.',
+    )
+  }),
   fixedRule(
     /^No Sequelize instance passed/,
     'The options of `init` have no `sequelize`',
@@ -149,33 +109,43 @@ export const sequelize = [
         )
       : undefined
   }),
-  fixedRule(
-    /^Order must be type of array/,
-    '`order` is a list of pairs',
-    "Write `order: [['name', 'DESC']]`.",
+  rule(/Invalid validator function: (\w+)$/, (_, name) =>
+    advice(
+      `${quote(name)} is not a validator`,
+      'Validators have names such as `isEmail`, `notEmpty` and `len`, or are functions. `allowNull` and `unique` go beside the `type`, outside `validate`.',
+    ),
   ),
   fixedRule(
-    /^Support for (?:`\{where: 'raw query'\}`|literal replacements in the `where` object) has been removed|^Expected plain object, array or sequelize method in the options\.where/,
-    '`where` must be an object',
-    'Write `where: { id }`, or wrap SQL in `sequelize.literal`.',
+    /^Values for ENUM have not been defined/,
+    'An `ENUM` attribute has no values',
+    "Write `DataTypes.ENUM('a', 'b')`, or put `values` beside its `type`. If they come from a constant, check that it is a list that is not empty.",
   ),
-  rule(/^Named (?:replacement|(?:bind )?parameter) "[:$](\w+)" has no/, async (context, name) => {
-    const call = await appCall(context)
-    const keys = (call ? givenValues(call) : []).flatMap(({ keys }) => keys[1] ?? [])
-    return keys.length > 0 && !keys.includes(name)
-      ? advice(`The values have no key ${quote(name)}`, `They have ${quoteAll([...new Set(keys)])}.`)
-      : undefined
+  fixedRule(
+    {
+      message: /Unknown data type: 'UUIDV[14]'|type "uuidv[14]" does not exist|near 'UUIDV[14]/,
+      order: 'first',
+    },
+    'That is a default value, and not a type',
+    'Write `{ type: DataTypes.UUID, defaultValue: DataTypes.UUIDV4 }`.',
+  ),
+  rule({ name: /^SequelizeDatabaseError$/, message: /syntax/, order: 'first' }, async (context) => {
+    if (!context.node.query?.statement.startsWith('CREATE TABLE')) return undefined
+    const [type] = await findInProject(
+      context,
+      /sequelize/i,
+      (code, at) =>
+        code.is(at, 'String', 'Number', 'Boolean', 'Date') &&
+        code.is(at - 2, 'type') &&
+        code.is(at + 1, ',', '}'),
+    )
+    return (
+      type &&
+      advice(
+        `The type at ${placeOf(type)} is a JavaScript constructor`,
+        'Sequelize needs one of its own, such as `DataTypes.STRING` or `DataTypes.INTEGER`.',
+      )
+    )
   }),
-  fixedRule(
-    /^You attempted to save an instance with no primary key/,
-    'The record was loaded without its primary key',
-    'Add that to the `attributes` of the query.',
-  ),
-  fixedRule(
-    /Invalid validator function: (?:required|allowNull|unique)$/,
-    'That is not a validator',
-    'Put `allowNull: false` or `unique: true` beside the `type`, outside `validate`.',
-  ),
   rule(/^Please install (\w+) package manually/, (context, driver) =>
     installedPackage(context, driver)
       ? advice(
@@ -191,10 +161,7 @@ export const sequelize = [
       const model = site && chainEndingAt(site.code, site.index - 2)
       const source = model && definitionOf(site.code, model)
       return source && /^require\(.*\)\(sequelize\b/.test(source.text)
-        ? advice(
-            "A model file's function returns nothing",
-            'End it with `return Model`. The variables here show which file it is.',
-          )
+        ? advice("A model file's function returns nothing", 'End it with `return Model`.')
         : undefined
     },
   ),
@@ -220,6 +187,19 @@ export const sequelize = [
           )
         : undefined,
   ),
+  rule(
+    { message: /^Maximum call stack size exceeded/, from: 'sequelize', order: 'first' },
+    async (context) => {
+      const site = await appSite(context)
+      const accessor = site && functionAround(site.code, site.index)?.name
+      return accessor === 'get' || accessor === 'set'
+        ? advice(
+            `The attribute's ${quote(accessor)} calls itself`,
+            `Inside it, use ${quote(`this.${accessor}DataValue(…)`)} in place of the attribute.`,
+          )
+        : undefined
+    },
+  ),
 ]
 
 /** A class that extends `Model` has no attributes until `init` has run. */
@@ -234,18 +214,25 @@ async function notInitialised(context: ErrorContext) {
   const made = site?.frame.function?.startsWith('new ') ? classAt(site.code, site.index) : undefined
   const { name = '', base } = (definition?.kind === 'class' ? definition.owner : made) ?? {}
   if (base?.name !== 'Model') return undefined
-  const calls = await findInProject(
+  const [init] = await findInProject(
     context,
     '.init(',
     (code, at) =>
       code.is(at, 'init') &&
+      code.isProperty(at) &&
       code.is(at + 1, '(') &&
       (code.is(at - 2, name) || !/^(?:[A-Z]|super|this)/.test(code.at(at - 2).text)),
   )
-  return calls.length === 0
+  if (!init)
+    return advice(
+      `Nothing calls ${quote(`${name}.init`)}`,
+      'A class that extends `Model` cannot be used before `init(attributes, { sequelize })` has run.',
+    )
+  const top = context.node.frames.find(({ origin }) => origin === 'package')
+  return READS_ATTRIBUTES.test(`${top?.function} ${context.message}`)
     ? advice(
-        `Nothing calls ${quote(`${name}.init`)}`,
-        'A class that extends `Model` cannot be used before `init(attributes, { sequelize })` has run.',
+        `${quote(`${name}.init`)} has not run`,
+        `Check that the call at ${placeOf(init)} runs before this line, and for this model: its file must be imported at start.`,
       )
     : undefined
 }

@@ -1,7 +1,9 @@
 // TypeORM's entities and data source.
+
+import { stringsIn } from '../code/calls.ts'
 import { classAround } from '../code/classes.ts'
 import { importOf } from '../code/modules.ts'
-import { appFrames, placeOf } from '../code/site.ts'
+import { appFrames, placeOf, type Site } from '../code/site.ts'
 import { findCalls, findInProject, isWholeProjectRead } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { appCall } from '../values/inputs.ts'
@@ -22,79 +24,59 @@ export const typeorm = [
     ),
   ),
   fixedRule(
-    /^You must provide selection conditions in order to find a single row/,
-    '`findOne` needs a `where`',
-    'Write `findOneBy({ id })`, or `findOne({ where: { id } })`. It no longer takes a bare id.',
-  ),
-  fixedRule(
-    /^Cannot perform update query because update values are not defined/,
-    'The update has no column to change',
-    'The object is empty, or all its values are undefined. Check where it comes from, and skip the update in that case.',
-  ),
-  fixedRule(
     /^Driver not Connected|^Connection with \w+ database is not established/,
     'The data source is not connected',
     'Await `dataSource.initialize()` before the first query, and `destroy()` it only after the last.',
-  ),
-  rule(/^Property "([\w.]+)" was not found in "(\w+)"/, (context, property, entity) => {
-    const list = /^(\w+)\.0$/.exec(property)?.[1]
-    return list && context.node.frames.some((frame) => frame.function?.startsWith('UpdateQueryBuilder.'))
-      ? updatedRelation(context, list)
-      : advice(
-          `${quote(entity)} has no column or relation ${quote(property)}`,
-          "Use the property's name in the entity, which may differ from the column's in the table. For a relation, nest the condition: `{ author: { id } }`.",
-        )
-  }),
-  rule(/^Cannot find alias for relation at (\w+)/, (_, relation) =>
-    advice(
-      `The condition uses ${quote(relation)}, which the query does not join`,
-      '`update` and `delete` cannot join: find the rows first, and pass their ids. In a select, join the relation.',
-    ),
-  ),
-  rule(/^Relation with property path (\w+) in entity was not found/, (_, relation) =>
-    advice(
-      `The entity has no relation ${quote(relation)}`,
-      'A join takes `alias.property`, where the property has a decorator such as `@ManyToOne`. It is not the name of a table or a column.',
-    ),
-  ),
-  fixedRule(
-    { message: /^Cannot read properties of undefined \(reading 'databaseName'\)/, from: 'typeorm' },
-    'TypeORM cannot find a column that the query names',
-    "With `skip` or `take`, `orderBy` needs `alias.property`, by the entity's name for it and not the table's.",
   ),
   fixedRule(
     { message: /^Cannot read properties of undefined \(reading 'joinColumns'\)/, from: 'typeorm' },
     'A relation has no owning side',
     '`@OneToMany` needs a second argument that names the `@ManyToOne` on the other entity. A one-to-one needs `@JoinColumn` on one side.',
   ),
-  rule(/^Cannot query across (?:one|many)-to-many for property (\w+)/, updatedRelation),
-  fixedRule(
-    /^Query runner already released/,
-    'The transaction or its query runner had already ended',
-    'Await every query before `release()`, or before the callback of `transaction` returns. `forEach` does not wait: use `for … of`.',
-  ),
-  fixedRule(
-    /^An open transaction is required for pessimistic lock/,
-    'This query runs outside any transaction',
-    'Inside `transaction`, use the manager that the callback gets, as in `manager.getRepository(Entity)`. Other repositories use another connection.',
-  ),
-  fixedRule(
-    /^Connection "default" was not found/,
-    'TypeORM has no global connection',
-    'Since version 0.3, use your own data source: `dataSource.getRepository(Entity)`, after `await dataSource.initialize()`.',
-  ),
   rule(
     {
       message:
-        /^(?:\(0 ?, ?\w+\.|\w+\.)?(?:createConnection|get(?:Custom)?Repository|getConnection|getManager)\)? is not a function/,
+        /^(?:\(0 ?, ?\w+\.|\w+\.)?(?:createConnection|get(?:Custom)?Repository|getConnection|getManager|EntityRepository)\)? is not a function/,
       order: 'first',
     },
     async (context) => {
       const call = await appCall(context)
       return call && importOf(call.site.code, call.callee)?.specifier === 'typeorm'
+        ? removedGlobal(call.callee.name ?? '')
+        : undefined
+    },
+  ),
+  rule(
+    {
+      message:
+        /module 'typeorm' does not provide an export named '(createConnection|get(?:Custom)?Repository|getConnection|getManager|EntityRepository)'/,
+      order: 'first',
+    },
+    (_, name) => removedGlobal(name),
+  ),
+  fixedRule(
+    /is defined as enum, but missing "enum"/,
+    'The enum column has no list of values',
+    "Write `@Column({ type: 'enum', enum: Role })`. If it has that, the import of the enum is undefined here, as in an import cycle.",
+  ),
+  fixedRule(
+    { name: /^MissingPrimaryColumnError$/ },
+    'The entity that was loaded has no primary column',
+    'Add `@PrimaryGeneratedColumn()`. If its source has one, a glob in `entities` has loaded an old compiled file: delete the build folder, and build again.',
+  ),
+  rule(
+    { message: /^Cannot (?:read properties|destructure)/, from: 'typeorm', order: 'first' },
+    ({ node }) => {
+      const [top, caller] = node.frames
+      if (top?.function?.startsWith('new ') && caller?.function === 'EntityMetadata.create')
+        return advice(
+          'TypeORM makes its entities with no arguments',
+          "Make the constructor's parameters optional, and allow for their absence in its body.",
+        )
+      return /[\\/]repository[\\/]Repository\.js$/.test(top?.compiled?.file ?? top?.file ?? '')
         ? advice(
-            `TypeORM no longer has a global ${quote(call.callee.name ?? '')}`,
-            'Make a `new DataSource(options)`, await its `initialize()`, and use its `getRepository` and `manager`.',
+            'The repository was made without an entity and a manager',
+            'In a class that extends `Repository`, call `super(Entity, dataSource.manager)`. Or use `dataSource.getRepository(Entity).extend({ … })`.',
           )
         : undefined
     },
@@ -147,10 +129,10 @@ async function untypedColumn(context: ErrorContext, entity: string, column: stri
       )
 }
 
-function updatedRelation(_: ErrorContext, relation: string) {
+function removedGlobal(name: string) {
   return advice(
-    `\`update\` cannot change the relation ${quote(relation)}`,
-    'Leave it out of the values, or use `save`.',
+    `TypeORM no longer has a global ${quote(name)}`,
+    'Make a `new DataSource(options)`, await its `initialize()`, and use its `getRepository` and `manager`. For custom methods, use `getRepository(Entity).extend({ … })`.',
   )
 }
 
@@ -180,21 +162,8 @@ async function unknownEntity(context: ErrorContext, entity: string) {
     items?.every((at) => /^[A-Z]/.test(list.code.at(at).text) && list.code.is(at + 1, ',', ']'))
   )
     return advice(title, `It is not in the \`entities\` at ${placeOf(list)}.`)
-  const glob =
-    items?.length === 1 && list?.code.at(list.index + 1).kind === 'string'
-      ? list.code.literal(list.index + 1)
-      : ''
-  const running = appFrames(context)[0]
-  if (
-    list &&
-    glob.endsWith('.js') &&
-    running?.file?.endsWith('.ts') &&
-    !/\bdist\b|\bbuild\b/.test(running.compiled?.file ?? '')
-  )
-    return advice(
-      title,
-      `The app runs from TypeScript files, and the glob at ${placeOf(list)} matches only \`.js\`. List the entity classes there.`,
-    )
+  const missed = list && items?.length === 1 && (await missedByGlob(list, entity))
+  if (missed) return advice(title, missed)
   const [initialize] = await findCalls(context, 'initialize')
   const isNest = (await findCalls(context, 'forFeature')).length > 0
   if (
@@ -216,4 +185,26 @@ async function unknownEntity(context: ErrorContext, entity: string) {
       ? `It is in \`entities\`, so check ${start}.`
       : `Check that it is in \`entities\`, and ${start}. A glob there must match the files that run, which are \`.js\` after a build.`,
   )
+}
+
+/** A sentence on why the only pattern in `entities` does not match the entity's file. */
+async function missedByGlob(list: Site, entity: string): Promise<string | undefined> {
+  const { context, code, index } = list
+  const glob = stringsIn(code, index + 1, code.after(index) - 2)
+  const [, folder, suffix] = /(?:(\w+)\/)?(?:\*\*\/)?\*(\.entity)?[^/]*$/.exec(glob) ?? []
+  const [declared] = await findInProject(
+    context,
+    entity,
+    (code, at) => code.literal(at) === entity && (code.is(at - 1, 'class') || code.is(at - 2, 'name')),
+  )
+  if (!declared || !glob.includes('*')) return undefined
+  const start = `The glob at ${placeOf(list)} does not match ${placeOf(declared)}`
+  if (folder && !/^(?:dist|build|out|lib)$/.test(folder) && !declared.file.split(/[\\/]/).includes(folder))
+    return `${start}: it looks in ${quote(folder)}.`
+  if (suffix && !declared.file.includes(suffix)) return `${start}, whose name lacks ${quote(suffix)}.`
+  const [running] = appFrames(context)
+  const isBuilt = /\b(?:dist|build)\b/.test(running?.compiled?.file ?? '')
+  return glob.endsWith('.js') && running?.file?.endsWith('.ts') && !isBuilt
+    ? `${start}: the app runs from TypeScript files, and it takes only \`.js\`. List the entity classes there.`
+    : undefined
 }
