@@ -1,5 +1,6 @@
 // Looks for an undeclared name outside its scope: on objects, in the request, in packages and in other files.
 
+import { shortPath } from '../report/walk.ts'
 import { bindingOf, bindingsOf, visibleAt } from './code/bindings.ts'
 import { functionAround, functionsAround } from './code/functions.ts'
 import { builtinModule, exportsOf } from './code/modules.ts'
@@ -7,12 +8,15 @@ import type { Site } from './code/site.ts'
 import { argumentsAt, placeOf, siteOf } from './code/site.ts'
 import type { Code } from './code/tokens.ts'
 import { declaredPackages, loadedExports } from './packages.ts'
-import { findCalls, findInProject, isWholeProjectRead } from './project.ts'
+import type { ProjectFile } from './project.ts'
+import { findCalls, findInProject, isWholeProjectRead, readProject } from './project.ts'
 import { quote } from './rule.ts'
 import { only } from './values/given.ts'
 import { ownNames } from './values/lookup.ts'
 
 const MAX_IMPORTS = 30
+/** A file and a variable often share a name of this length, such as `app` or `user`, by chance. */
+const SHORT_NAME = 4
 
 /** Names that apps usually give to a package, or to what they make with it. */
 const USUAL_NAMES: [name: RegExp, specifier: string, value?: string][] = [
@@ -119,7 +123,12 @@ export async function outOfReach(site: Site, name: string): Promise<string | und
   const declared = only(await topLevelDeclarations(site, name))
   if (declared)
     return `It is declared at ${placeOf(declared)}, and files do not share their variables. Export it there, and import it here.`
-  const [stored] = await findCalls(context, 'set', name)
+  const isNamesake = ({ file }: ProjectFile) =>
+    file !== site.file && file.replace(/^.*[\\/]|\.\w+$|[._-]/g, '').toLowerCase() === name.toLowerCase()
+  const namesake = only(readProject(context).sources.filter(isNamesake))
+  if (namesake && name.length > SHORT_NAME)
+    return `The project has ${quote(shortPath(namesake.file, context.report.root))}. If you mean what that exports, import it in this file.`
+  const [stored] = bindingOf(code, 'req', site.index) ? await findCalls(context, 'set', name) : []
   return stored?.code.is(stored.index - 2, 'app')
     ? `${placeOf(stored)} stores it on the app. Read it with ${quote(`req.app.get('${name}')`)}.`
     : undefined

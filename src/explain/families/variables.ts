@@ -25,6 +25,7 @@ import {
   variableWithMethod,
   writtenOtherwise,
 } from '../undeclared.ts'
+import { namesIn } from '../values/lookup.ts'
 import { membersAround } from '../values/shapes.ts'
 import { failedVariable } from '../values/variables.ts'
 
@@ -139,6 +140,10 @@ function undeclaredFix(site: Site, name: string): string | undefined {
       name,
       [...LITERALS, 'require', ...Object.getOwnPropertyNames(globalThis)].filter(couldBeTypoFor(name)),
     )
+  const nearValue = site.frame.variables?.find((each) => each.name === near)?.value
+  const method = code.is(index + 1, '.') && code.is(index + 3, '(') && code.at(index + 2).text
+  if (near && method && nearValue && namesIn(nearValue)?.includes(method) === false)
+    return `The nearest name is ${quote(near)}, but that has no ${quote(method)}. Import or declare what you mean.`
   // `dataSource` is as likely to mean the instance `AppDataSource` as the class `DataSource`.
   const longer = near && visible.find((binding) => binding.name !== near && binding.name.endsWith(near))
   if (longer) return `The nearest names are ${quote(longer.name)} and ${quote(near)}.`

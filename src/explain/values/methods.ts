@@ -40,7 +40,7 @@ const SYNONYMS = new Map([
   ['flatten', ['flat']],
 ])
 /** Methods that libraries have renamed, or that another library calls by another name. */
-const RENAMED = new Map([
+export const RENAMED = new Map([
   ['remove', ['deleteOne', 'destroy']],
   ['delete', ['deleteOne', 'destroy', 'del']],
   ['update', ['updateOne']],

@@ -13,7 +13,9 @@ import { withVersion } from '../packages.ts'
 import { advice, quote, quoteAll } from '../rule.ts'
 import { isLiteral } from './clues.ts'
 import { only } from './given.ts'
-import { publicNames } from './lookup.ts'
+import { textOf } from './inputs.ts'
+import { capturedValue, publicNames } from './lookup.ts'
+import { RENAMED } from './methods.ts'
 import { originOf } from './origin.ts'
 import { namesOf } from './shapes.ts'
 
@@ -43,6 +45,12 @@ export async function unseenValue(
     (each) => each !== name && each.toLowerCase() === name.toLowerCase(),
   )
   if (proper) return advice(title, `The built-in method is ${quote(proper)}. Letter case counts.`)
+  const key = textOf(capturedValue(site, owner.index))
+  if (key !== undefined && key in Object.prototype)
+    return advice(
+      `${quote(owner.text)} is something that every object inherits`,
+      'The key is the name of a built-in member, such as `constructor`. Keep keys that come from data in a `Map`.',
+    )
   const call = owner.kind === 'await' ? owner.owner : owner
   if (call?.kind === 'call' || call?.kind === 'new') return wrongResult(site, call, name, title)
   const names = (await namesOf(site, owner))?.filter(
@@ -77,7 +85,9 @@ async function wrongResult(site: Site, call: Expression, name: string, title: st
   if (needs)
     return advice(title, `${needs} ${fact ?? `${quote(call.owner?.text ?? '')} gave something else.`}`)
   const source = call.owner && sourceOf(site, importOf(site.code, call.owner)?.specifier)
-  return source ? advice(title, source) : undefined
+  const others = RENAMED.get(name)
+  const renamed = others && `Other libraries and versions call it ${others.map(quote).join(' or ')}.`
+  return source || renamed ? advice(title, `${renamed ?? ''} ${source ?? ''}`.trim()) : undefined
 }
 
 function sourceOf({ context, file }: Site, specifier: string | undefined): string | undefined {

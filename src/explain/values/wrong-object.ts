@@ -68,7 +68,8 @@ export async function wrongObject(
   const captured = capturedValue(site, owner)
   const response = owner.name === 'body' ? capturedValue(site, owner.owner) : undefined
   // A response's `body` is a getter, so its members are not known.
-  const members = response && namesIn(response)?.includes('bodyUsed') ? ['getReader', 'pipeTo'] : names
+  const otherStream = name in ReadableStream.prototype ? ['pipe', 'unpipe'] : ['getReader', 'pipeTo']
+  const members = response && namesIn(response)?.includes('bodyUsed') ? otherStream : names
   const isResponse = isBranch(captured) && captured.className === 'ServerResponse'
   if (name === 'get' && owner.name === 'headers' && owner.owner && isRequest(owner.owner))
     return "The headers of Node's request are a plain object, with their names in lower case. Read one as a property."
