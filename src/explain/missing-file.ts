@@ -14,7 +14,7 @@ import {
   withSeparator,
 } from './disk-evidence.ts'
 import { advice, type ErrorContext, errorField, quote } from './rule.ts'
-import { isMisspelt } from './spelling.ts'
+import { isMisspelt, LOST_BACKSLASHES, losesBackslashes } from './spelling.ts'
 
 const MAKE_FOLDER = 'with `mkdir` and `{ recursive: true }`.'
 
@@ -48,6 +48,7 @@ export async function missingFile(
           'Wait for the step that makes it: await it, or go on in its callback or its `finish` event.',
         )
   }
+  if (await losesBackslashes(context)) return advice(title, LOST_BACKSLASHES)
   if (await isQuotedVariable(context, given))
     return advice(
       title,
@@ -113,7 +114,9 @@ export async function missingFile(
     : 'Check the path, and whether a build or another step should have made it.'
   const evidence =
     folderContents(disk, folder) ??
-    'It is outside the project: it may be a path of another machine, or one that the container does not mount.'
+    (path.dirname(folder) === path.sep
+      ? 'A leading `/` means the root of the disk: for a folder of the project, leave it out.'
+      : 'It is outside the project: it may be a path of another machine, or one that the container does not mount.')
   return advice(`The folder ${named(folder)} does not exist`, fix + (ignored || ` ${evidence}`))
 }
 

@@ -1,3 +1,4 @@
+import { callSite, onLine } from './code/site.ts'
 import type { ErrorContext } from './rule.ts'
 
 const MAX_FILES = 5
@@ -19,4 +20,14 @@ export async function isMisspelt(
     right.toLowerCase().startsWith(wrong.toLowerCase()) ||
     differing.every((segment) => texts.some((text) => text?.includes(segment)))
   )
+}
+
+export const LOST_BACKSLASHES =
+  'A single backslash in a string starts an escape, and is lost. Write `/`, which works everywhere.'
+
+/** Whether the failing line has a path such as `'config\db.json'`, with single backslashes between its parts. */
+export async function losesBackslashes(context: ErrorContext): Promise<boolean> {
+  const site = await callSite(context)
+  const isPath = (at: number) => /^['"][\w./:-]*(?:\\[\w.-]{2,})+['"]$/.test(site?.code.at(at).text ?? '')
+  return !!site && onLine(site, isPath).length > 0
 }

@@ -19,7 +19,7 @@ import { LINKS } from '../links.ts'
 import { nearest } from '../nearest.ts'
 import { declaredPackages, packageManager, packageName } from '../packages.ts'
 import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
-import { isMisspelt } from '../spelling.ts'
+import { isMisspelt, LOST_BACKSLASHES, losesBackslashes } from '../spelling.ts'
 import { missingPackage, missingSubpath, packageAround } from './module-packages.ts'
 
 const WANTED = /^(?:Cannot find (?:module|package)|Directory import) '(.+?)'(?= |$)/m
@@ -61,6 +61,7 @@ async function diagnose(context: ErrorContext) {
   const importer = asPath(IMPORTER.exec(message)?.[1] ?? '') || disk.path.join(disk.root, 'package.json')
   if (disk.path.sep === '/' && wanted.includes('\\') && resolveFile(importer, wanted.replaceAll('\\', '/')))
     return advice('A backslash separates folders only on Windows', 'Write `/`, which works everywhere.')
+  if (await losesBackslashes(context)) return advice('The path has lost its separators', LOST_BACKSLASHES)
   const rooted =
     /^\/\w/.test(wanted) &&
     !disk.contains(wanted) &&

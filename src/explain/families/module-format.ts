@@ -1,7 +1,7 @@
 // Mix-ups between ES modules and CommonJS.
 
 import type { Frame } from '../../report/types.ts'
-import { onLine, throwSite } from '../code/site.ts'
+import { codeOf, onLine, throwSite } from '../code/site.ts'
 import { LINKS } from '../links.ts'
 import { packageName } from '../packages.ts'
 import { findInProject } from '../project.ts'
@@ -149,14 +149,17 @@ async function diagnose(context: ErrorContext) {
         ? `The import names a source file inside it. Import ${quote(owner)} itself, or a built file of it.`
         : 'The package is at fault, or is made for bundlers. Look for a newer version, or another entry of it.',
     )
-  const isCjsFile = node.frames[0]?.file?.endsWith('.cjs')
-  return advice(
-    'This file has ES module syntax, but was loaded as CommonJS',
-    isCjsFile
-      ? 'A `.cjs` file is always CommonJS. Name it `.mjs`, or use `require` and `module.exports`.'
-      : MAKE_MODULE,
-    LINKS.moduleSystem,
-  )
+  const file = node.frames[0]?.file ?? ''
+  const code = await codeOf(context, file)
+  const [required] =
+    code?.where((at) => code.is(at, 'require') && code.isVariable(at) && code.is(at + 1, '(')) ?? []
+  const fix =
+    code && required !== undefined
+      ? `Line ${code.at(required).line} uses \`require\`, and a file cannot mix the two. Use \`require\` and \`module.exports\` throughout. Or use \`import\` throughout, and then name the file \`.mjs\` or set \`"type": "module"\`.`
+      : file.endsWith('.cjs')
+        ? 'A `.cjs` file is always CommonJS. Name it `.mjs`, or use `require` and `module.exports`.'
+        : MAKE_MODULE
+  return advice('This file has ES module syntax, but was loaded as CommonJS', fix, LINKS.moduleSystem)
 }
 
 /** Whether the app names the very file of the package that failed, and not the package alone. */

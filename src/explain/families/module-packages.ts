@@ -156,7 +156,13 @@ function ownFile(disk: Disk, specifier: string, importer: string, orPackage: str
   const title = `${quote(specifier)} was taken for a package`
   const rest = specifier.replace(/^@/, '')
   const bases = configsAbove(disk, importer).flatMap((config) => baseUrlOf(config) ?? [])
-  const folders = [...foldersAbove(disk, importer), disk.path.join(disk.root, 'src'), ...bases]
+  const setter = nodePathScript(disk)
+  const folders = [
+    ...(setter?.folders ?? []),
+    ...foldersAbove(disk, importer),
+    disk.path.join(disk.root, 'src'),
+    ...bases,
+  ]
   const local = [rest, `${rest}/${rest}`]
     .flatMap((each) => folders.map((folder) => fileIn(disk, folder, each)))
     .find((file) => file && file !== importer)
@@ -168,15 +174,21 @@ function ownFile(disk: Disk, specifier: string, importer: string, orPackage: str
       title,
       `Node does not read \`baseUrl\` in \`tsconfig.json\`, and the compiler leaves the path as it is. ${USE_RELATIVE}`,
     )
-  const scripts = readManifest(disk.root)?.scripts
-  const script = Object.entries(isObject(scripts) ? scripts : {}).find(([, text]) =>
-    `${text}`.includes('NODE_PATH'),
-  )
   const example = local ? `, as in ${quote(disk.specifier(importer, local))}` : ''
-  const other = script
-    ? ` The script ${quote(script[0])} sets \`NODE_PATH\`: you can start the app with that.`
-    : orPackage
-  return advice(title, `A path to a file of your own starts with \`./\` or \`../\`${example}.${other}`)
+  return advice(
+    title,
+    `A path to a file of your own starts with \`./\` or \`../\`${example}.${setter ? ` The script ${quote(setter.name)} sets \`NODE_PATH\`: you can start the app with that.` : orPackage}`,
+  )
+}
+
+/** The script in `package.json` that sets `NODE_PATH`, and the folders that it lists. */
+function nodePathScript({ root, path }: Disk): { name: string; folders: string[] } | undefined {
+  const scripts = readManifest(root)?.scripts
+  for (const [name, text] of Object.entries(isObject(scripts) ? scripts : {})) {
+    const list = /NODE_PATH=["']?([^\s"'&]+)/.exec(String(text))?.[1]
+    if (list) return { name, folders: list.split(/[:;]/).map((folder) => path.resolve(root, folder)) }
+  }
+  return undefined
 }
 
 /** Text that is neither a path nor the name of a package. */

@@ -65,7 +65,12 @@ export const objects = [
           `${quote(callee.text)} is the store's class`,
           'Newer versions are not called with `session`. Use `new`, or `MongoStore.create({ … })` for connect-mongo.',
         )
-      : advice(`${quote(callee.text)} is a class`, `Write ${quote(`new ${callee.text}(…)`)}.`)
+      : advice(
+          `${quote(callee.text)} is a class`,
+          callee.text.includes('(')
+            ? `Put it in a variable, and then write ${quote(`new ${name}(…)`)}.`
+            : `Write ${quote(`new ${callee.text}(…)`)}.`,
+        )
   }),
   rule(/^Reduce of empty array with no initial value/, async (context) => {
     const site = await callSite(context)

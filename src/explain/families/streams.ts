@@ -1,5 +1,7 @@
 // Node's streams and compressed data.
-import { advice, fixedRule, rule } from '../rule.ts'
+import { definitionOf } from '../code/bindings.ts'
+import { advice, fixedRule, quote, rule } from '../rule.ts'
+import { appCall } from '../values/inputs.ts'
 
 export const streams = [
   fixedRule(
@@ -55,6 +57,23 @@ export const streams = [
             'A stream of objects is piped into one that takes text',
             'Put a transform between them that calls `JSON.stringify`, or give the destination `objectMode: true`.',
           ),
+  ),
+  rule(
+    {
+      code: /^ERR_INVALID_ARG_TYPE$/,
+      message: /^The "chunk" argument.*an instance of (?:Object|Array)$/s,
+      order: 'first',
+    },
+    async (context) => {
+      const call = await appCall(context)
+      const stream = call?.callee.owner
+      return call && stream && definitionOf(call.site.code, stream)?.owner?.name === 'pipe'
+        ? advice(
+            `${quote(stream.text)} is the last stream of a \`pipe\``,
+            '`pipe` returns its destination. Keep the first stream in a variable, and write to that.',
+          )
+        : undefined
+    },
   ),
   rule({ code: /^ERR_INVALID_ARG_TYPE$/, message: /^The "buf" argument/ }, ({ node }) =>
     node.frames[0]?.file === 'node:string_decoder' &&

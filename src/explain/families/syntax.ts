@@ -149,10 +149,7 @@ async function diagnose(context: ErrorContext) {
       'Load it with `dotenv`, or `node --env-file`.',
     )
   if (file && /\.(?:md|txt|ya?ml|sql|css|ejs|png|jpe?g|map|DS_Store)$/.test(file))
-    return advice(
-      `${quote(shortPath(file, context.report.root))} was loaded as JavaScript`,
-      'Read such a file with `readFile`. When loading all of a folder, keep only the names that end in `.js`.',
-    )
+    return notScript(context, file)
   const text = file && (await context.sources.text(file))
   const line = await failingLine(context)
   if (text && /^(?:<{7}|={7}|>{7})/.test(line))
@@ -186,6 +183,10 @@ async function diagnose(context: ErrorContext) {
       'Name it `.json`, or export the object.',
     )
 
+  // A script with no extension starts with `#!`.
+  const isBare = file && /[\\/][^.\\/]+$/.test(file) && start && !start.toString().startsWith('#!')
+  if (isBare) return notScript(context, file)
+
   const site = await throwSite(context)
   if (site) return slipInLine(line) ?? atToken(site)
   const code = file && message.includes('end of input') ? await codeOf(context, file) : undefined
@@ -196,6 +197,12 @@ async function diagnose(context: ErrorContext) {
     : []
   return lone && others.length === 0 ? awaitOutsideAsync(lone) : undefined
 }
+
+const notScript = ({ report }: ErrorContext, file: string) =>
+  advice(
+    `${quote(shortPath(file, report.root))} was loaded as JavaScript`,
+    'If it is not a script, read it with `readFile`. When loading all of a folder, keep only the names that end in `.js`.',
+  )
 
 const isCompiling = ({ node }: ErrorContext): boolean =>
   node.frames.some((frame) => /^(?:compileSourceTextModule|wrapSafe)$/.test(frame.function ?? ''))
