@@ -2,7 +2,7 @@
 import { functionAt } from '../code/functions.ts'
 import { callAt, callSite, mark } from '../code/site.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
-import { appArgument, appCall, textOf } from '../values/inputs.ts'
+import { appArgument, appCall } from '../values/inputs.ts'
 import { capturedValue, typeName } from '../values/lookup.ts'
 import { originOf } from '../values/origin.ts'
 
@@ -30,28 +30,6 @@ export const nodeApis = [
       'For a file, pass `createWriteStream(path)`. If a function makes the stream, call it. Convert a web stream with `Writable.fromWeb`.',
     )
   }),
-  rule(
-    {
-      code: /^ERR_INVALID_ARG_TYPE$/,
-      message: /^The "(?:fd|buffer)" argument must be .*Received type string \('\D/,
-      order: 'first',
-    },
-    async (context) => {
-      const name = (await callSite(context)) && (await appCall(context))?.callee.name
-      // Newer versions check the buffer of `read` before its descriptor.
-      const isPath =
-        context.message.includes('"fd"') ||
-        (/^read(?:Sync)?$/.test(name ?? '') && textOf((await appArgument(context, 0))?.value))
-      if (!name || !isPath) return undefined
-      const byPath = name
-        .replace(/^(read|write)(Sync)?$/, '$1File$2')
-        .replace(/^f(?=stat|ch|trunc|utimes)/, '')
-      return advice(
-        `${quote(name)} takes a file descriptor, and not a path`,
-        byPath === name ? 'Pass the number that `open` gives.' : `For a path, use ${quote(byPath)}.`,
-      )
-    },
-  ),
   fixedRule(
     {
       code: /^ERR_INVALID_ARG_TYPE$/,

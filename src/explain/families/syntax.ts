@@ -1,7 +1,5 @@
 // A file that does not parse. The message names the token at which the parser gave up, which is often not the mistake.
 
-import { shortPath } from '../../report/walk.ts'
-import { readBytes } from '../../source/disk.ts'
 import { bindingsOf } from '../code/bindings.ts'
 import { bracketFault, CLOSERS } from '../code/brackets.ts'
 import { callbackUse, functionAround, functionsIn } from '../code/functions.ts'
@@ -12,13 +10,12 @@ import type { Code } from '../code/tokens.ts'
 import { nearest } from '../nearest.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
+import { faultInText, NEEDS_COMPILER } from './syntax-text.ts'
 
 const PARSE_ERROR =
   /^(?:Unexpected|Invalid or unexpected token|Illegal return|[Mm]issing (?:\)|\}|initializer|catch))(?![\s\S]*JSON)/
-const NEEDS_COMPILER = 'Compile it first, or run it through a loader: `node --import tsx`.'
 const ASYNC_FACTORY =
   'Do that work in a `static async` method that makes the instance, and call that in place of `new`.'
-const MAX_FILE_SIZE = 300_000
 
 export const syntax = [
   // A bracket that is missing or left over can also cause these messages.
@@ -143,50 +140,9 @@ async function failingLine({
 async function diagnose(context: ErrorContext) {
   const { message, node } = context
   const file = node.frames[0]?.origin === 'app' ? node.frames[0].file : undefined
-  if (file?.endsWith('.env'))
-    return advice(
-      'An environment file was loaded as JavaScript',
-      'Load it with `dotenv`, or `node --env-file`.',
-    )
-  if (file && /\.(?:md|txt|ya?ml|sql|css|ejs|png|jpe?g|map|DS_Store)$/.test(file))
-    return notScript(context, file)
-  const text = file && (await context.sources.text(file))
   const line = await failingLine(context)
-  if (text && /^(?:<{7}|={7}|>{7})/.test(line))
-    return advice('The file has a merge conflict in it', 'Keep one side, and remove the marker lines.')
-  const start = file ? readBytes(file, MAX_FILE_SIZE)?.subarray(0, 20) : undefined
-  if (start?.includes(0))
-    return advice('The file is saved as UTF-16', "Save it as UTF-8. PowerShell's `>` writes UTF-16.")
-  if (message.startsWith('Invalid or') && /[‘’“”]/.test(line.replace(/'[^']*'|"[^"]*"/g, '')))
-    return advice(
-      'The line has curly quotes',
-      'They come from pasting out of a document. Type plain `\'` or `"` in their place.',
-    )
-  if (message.startsWith('Invalid or') && /[\u200b-\u200d\u2060]/.test(line))
-    return advice('The line has an invisible character', 'It came in with pasted text. Type the line again.')
-  const rest = line.slice((node.frames[0]?.column ?? 1) - 1)
-  if (message.startsWith('Invalid or') && /^(['"])(?:\\.|(?!\1)[^\\])*$/.test(rest))
-    return advice(
-      'A string on this line is never closed',
-      'Add the closing quote. Text that spans lines needs backticks.',
-    )
-  if (message.includes("token '<'") && /^\s*<(?:!doctype|html|script)/i.test(text ?? ''))
-    return advice(
-      'The file is HTML, and was loaded as JavaScript',
-      'Read it with `readFile`, or send it with `res.sendFile`.',
-    )
-  if (message.includes("token '<'") && (/<[A-Za-z>]/.test(line) || (!text && isCompiling(context))))
-    return advice('Node does not read JSX', NEEDS_COMPILER)
-  if (message.includes("token ':'") && /^\s*\{\s*"/.test(start?.toString() ?? ''))
-    return advice(
-      'The file holds JSON, and was loaded as JavaScript',
-      'Name it `.json`, or export the object.',
-    )
-
-  // A script with no extension starts with `#!`.
-  const isBare = file && /[\\/][^.\\/]+$/.test(file) && start && !start.toString().startsWith('#!')
-  if (isBare) return notScript(context, file)
-
+  const fault = await faultInText(context, file, line)
+  if (fault) return fault
   const site = await throwSite(context)
   if (site) return slipInLine(line) ?? atToken(site)
   const code = file && message.includes('end of input') ? await codeOf(context, file) : undefined
@@ -197,15 +153,6 @@ async function diagnose(context: ErrorContext) {
     : []
   return lone && others.length === 0 ? awaitOutsideAsync(lone) : undefined
 }
-
-const notScript = ({ report }: ErrorContext, file: string) =>
-  advice(
-    `${quote(shortPath(file, report.root))} was loaded as JavaScript`,
-    'If it is not a script, read it with `readFile`. When loading all of a folder, keep only the names that end in `.js`.',
-  )
-
-const isCompiling = ({ node }: ErrorContext): boolean =>
-  node.frames.some((frame) => /^(?:compileSourceTextModule|wrapSafe)$/.test(frame.function ?? ''))
 
 function awaitOutsideAsync(site: Site | undefined) {
   const title = '`await` is outside an `async` function'
