@@ -1,4 +1,5 @@
 // Runs the rules on each error of a report.
+
 import type { Guard } from '../platform/guard.ts'
 import type { InspectedError } from '../report/error-tree.ts'
 import { readSolutions } from '../report/solutions.ts'
@@ -6,6 +7,7 @@ import type { ErrorNode, Report, Solution } from '../report/types.ts'
 import type { SourceReader } from '../source/sources.ts'
 import type { ErrorContext } from './rule.ts'
 import { likelyRules, matchPatterns } from './triggers.ts'
+import { missingListener } from './unhandled-event.ts'
 
 export interface Evidence {
   /** Not masked yet. Its frames are mapped and have their variables, but no snippets. */
@@ -25,7 +27,8 @@ const MAX_DIAGNOSED_ERRORS = 10
 const MAX_SOLUTIONS = 10
 
 /** Finds likely fixes, including the errors' own `solution` and `hint`, and sets `frame.expression`. */
-export async function explain({ report, errors, sources, isUnhandled, fail }: Evidence): Promise<Solution[]> {
+export async function explain(evidence: Evidence): Promise<Solution[]> {
+  const { report, errors, sources, fail } = evidence
   const found = errors.flatMap(({ read }) => [
     ...readSolutions(read('solution'), ADVICE_LENGTH, 'Solution'),
     // Postgres sends a hint of its own with some errors, beside a severity.
@@ -46,15 +49,23 @@ export async function explain({ report, errors, sources, isUnhandled, fail }: Ev
     answers.set(node, solution)
     found.push(solution)
   }
-  const [first] = errors
-  if (isUnhandled && first) {
-    const { whyUnhandled } = await import('./unhandled.ts')
-    const { node, read } = first
-    const reason = await whyUnhandled({ node, wrappers: [], message: '', read, report, sources })
-    if (reason) found.push(reason)
-  }
+  const uncaught = await whyNotCaught(evidence, found).catch((error) => fail?.('diagnosis', error))
+  if (uncaught) found.push(uncaught)
   const distinct = new Map(found.map((solution) => [`${solution.title}\n${solution.description}`, solution]))
   return [...distinct.values()].slice(0, MAX_SOLUTIONS)
+}
+
+/** Advice on how the error got past the app's own handling, beside the advice that was `found` on its cause. */
+async function whyNotCaught({ report, errors: [first], sources, isUnhandled }: Evidence, found: Solution[]) {
+  if (!first) return undefined
+  const { node, read, thrown } = first
+  // A listener would only hide a mistake in the code, which a rule has explained by now.
+  const isExpected = read('syscall') || node.name === 'TimeoutError' || found.length === 0
+  const isSaid = found.some(({ description }) => description?.includes('for `error`'))
+  const listener = isExpected && !isSaid ? missingListener(thrown) : undefined
+  if (listener || !isUnhandled) return listener
+  const { whyUnhandled } = await import('./unhandled-rejection.ts')
+  return whyUnhandled({ node, wrappers: [], message: '', read, report, sources })
 }
 
 /** A wrapper that repeats its cause's code or message is about the same mistake, and has the better frames. */

@@ -1,16 +1,18 @@
 import { afterAll, describe, expect, test } from 'vitest'
 import { Runner, readSets } from './corpus.js'
 
+/** Advice that is shown beside the diagnosis: Postgres's own hint, and the note on an `error` event. */
+const BESIDE = /^(?:The database suggests\.|Nothing listens for `error`)/
+
 function expectLabels({ says, never, marks, isSilent }, outcome) {
   const about = JSON.stringify(outcome, null, 1)
-  // Postgres's own hint is shown beside the diagnosis.
   const solutions = outcome.solutions?.filter(
-    (text) => !text.startsWith('The database suggests. ') || says.some((part) => text.includes(part)),
+    (text) => !BESIDE.test(text) || says.some((part) => text.includes(part)),
   )
   expect(outcome.failures, about).toEqual([])
   expect(solutions, about).toHaveLength(isSilent ? 0 : 1)
   for (const text of says) expect(solutions[0], about).toContain(text)
-  for (const text of never) expect(solutions.join(), about).not.toContain(text)
+  for (const text of never) expect(outcome.solutions.join(), about).not.toContain(text)
   expect(solutions.join(), 'masking leaves advice whole').not.toContain('[masked]')
   if (marks) expect(outcome.marked, about).toBe(marks)
 }

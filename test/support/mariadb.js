@@ -44,6 +44,8 @@ export async function startMariadb(schema) {
   const common = [
     '--no-defaults',
     `--datadir=${folder}`,
+    // A server that starts clears its temporary folder, so two must not share one.
+    `--tmpdir=${folder}`,
     '--skip-name-resolve',
     '--innodb-log-file-size=4M',
     '--innodb-flush-method=nosync',
