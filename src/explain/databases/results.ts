@@ -14,6 +14,10 @@ const EMPTY: [path: RegExp, reason: string][] = [
     /^(?:MysqlConnection|Pg(?:Pool|Client))\.end\(\)|^MysqlConnection\.connect\(\)!?$/,
     'That call returns nothing. Keep the connection itself in the variable.',
   ],
+  [
+    /^(?:Pg(?:Pool|Client)\.query\(\)|PgResult)$/,
+    'When it is given a callback, `query` returns nothing. Use the callback or the promise, and not both.',
+  ],
   [/^Sqlite\.prepare\(\)\.get\(\)!?$/, 'No row matched. Handle that case before using the result.'],
   [
     /^(?:Redis|Ioredis)\.h?[gG]et\(\)!$/,

@@ -19,6 +19,10 @@ export const SQL_MISTAKES: [path: RegExp, fix: string][] = [
     /^Pg(?:Pool|Client)\.(?:execute|getConnection|promise|beginTransaction)$/,
     'That belongs to mysql2. pg has `query` and `connect`.',
   ],
+  [
+    /^Pg(?:Pool|Client)\.(?:any|one|none|many|oneOrNone|manyOrNone|tx)$/,
+    'That belongs to pg-promise. pg has `query`, whose result has `rows`.',
+  ],
   [/^(?:PgPool|PgClient|(?:Mysql|Promise)Pool)\.(?:close|disconnect)$/, 'Use `end()`.'],
   [
     /^pg\.(?:connect|end|query)$/,
@@ -60,6 +64,14 @@ export const SQL_MISTAKES: [path: RegExp, fix: string][] = [
     /^Sqlite\.(?:run|all|get|each|query|serialize)$/,
     'This SQLite driver runs prepared statements, with no callback: `$it.prepare(sql).all()`, `.get()` or `.run()`.',
   ],
+  [
+    /^Sqlite\.prepare\(\)\.run\(\)!?\./,
+    '`run` gives only `changes` and `lastInsertRowid`. For rows, use `all()` or `get()`.',
+  ],
+  [
+    /^Sqlite\.prepare\(\)\.(?:map|forEach|filter|length|\d)$/,
+    '`$it` is a statement that has not run. Call its `all()` or `get()`.',
+  ],
 
   [
     /^knex\.(?:schema|fn|raw|select|from|insert|migrate|transaction|destroy)$/,
@@ -72,6 +84,28 @@ export const SQL_MISTAKES: [path: RegExp, fix: string][] = [
   [
     /^Knex\.batchInsert\(\)\.(?:onConflict|merge|ignore)$/,
     '`batchInsert` is not a query builder. Split the rows yourself, and call `insert` for each batch.',
+  ],
+  [/^Knex\.(?:query|execute)$/, 'knex runs SQL text with `raw`.'],
+  [/^Knex\.(?:(?:create|drop|alter|has)Table\w*)$/, 'It is a method of `$it.schema`.'],
+  [
+    /^Knex(?:Query|\.transacting\(\))\.raw$/,
+    'A query has no `raw`. Call it on the knex instance or on the transaction, as in `trx.raw(…)`.',
+  ],
+  [
+    /^KnexQuery\.(?:find\w*|create|save)$/,
+    'knex has no models. Use `where`, with `first()` for one row, and `insert` or `update`.',
+  ],
+  [
+    /^KnexQuery!\.(?:\w*[wW]here\w*|orderBy|limit|offset|first|select|\w*[jJ]oin)$/,
+    'The query has run already, because it was awaited or returned from an `async` function. Finish building it before that.',
+  ],
+  [
+    /^KnexTable\.(?:number|bool|char|array|serial)$/,
+    'The types include `integer`, `decimal`, `string`, `boolean` and `increments`. For another, use `specificType`.',
+  ],
+  [
+    /^KnexTable\.\w+\(\)(?:\.\w+\(\))*\.(?:autoIncrement|increments|primaryKey)$/,
+    'knex has `primary()`, and `increments(name)` as a type of its own.',
   ],
   [/^KnexQuery!\.rows$/, 'knex gives the rows themselves. Only `raw` gives the result of the driver.'],
   [
@@ -88,6 +122,28 @@ export const SQL_MISTAKES: [path: RegExp, fix: string][] = [
   [
     /^Drizzle\.(?:select|insert|update|delete)\(\)(?:\.\w+\(\))*\.(?:get|all|run)$/,
     'Only the SQLite drivers have it. Await the query, which gives an array.',
+  ],
+  [/^Drizzle\.select\(\)\.(?:where|limit|orderBy|\w+Join)$/, 'It comes after `from(table)`.'],
+  [/^Drizzle\.update\(\)\.(?:values|where)$/, 'An update goes `update(table).set(values).where(condition)`.'],
+  [
+    /^Drizzle\.select\(\)(?:\.\w+\(\))*!\.(?!\d|\?)/,
+    'A select gives an array of rows, even for one. Write `const [row] = await …`.',
+  ],
+  [
+    /^Drizzle\.query\.\w+\.(?:find(?:Unique|One|ById)|create|update|delete)$/,
+    '`query` has only `findFirst` and `findMany`. Writes start from `insert`, `update` and `delete` on the database.',
+  ],
+  [
+    /^Drizzle\.insert\(\)\.values\(\)\.on(?:Conflict|Duplicate)\w+$/,
+    'MySQL has `onDuplicateKeyUpdate`. Postgres and SQLite have `onConflictDoUpdate` and `onConflictDoNothing`.',
+  ],
+  [
+    /^drizzle-orm\/\w+-core\.\w+\(\)(?:\.\w+\(\))*\.(?:notNullable|required|nullable)$/,
+    'A column is nullable unless it has `notNull()`.',
+  ],
+  [
+    /^drizzle-orm\/\w+-core\.\w+\(\)(?:\.\w+\(\))*\.auto[iI]ncrement$/,
+    "MySQL's columns have `autoincrement()`. Postgres has `serial` and `generatedAlwaysAsIdentity()`, and SQLite `primaryKey({ autoIncrement: true })`.",
   ],
   [
     /^Drizzle\.insert\(\)\.values\(\)\.returning$/,

@@ -16,11 +16,6 @@ export const databaseConnection = [
     'Close it only when the app shuts down, and not after each request. In a script, await every query first.',
   ),
   fixedRule(
-    /^Unable to acquire a connection$/,
-    'knex has no pool',
-    'Either `destroy()` was called before this query, or its `connection` setting is missing or undefined.',
-  ),
-  fixedRule(
     /add new command when connection is in closed state|Cannot enqueue \w+ after (?:fatal error|invoking quit)|Client was closed and is not queryable|Client has encountered a connection error and is not queryable/,
     'The connection had closed before this query',
     'Either `end()` was called, or it failed or was dropped while idle. Make one pool for the app, and call `pool.query`: it opens connections as needed.',
@@ -58,6 +53,11 @@ export const databaseConnection = [
     "Every one of the pool's connections is taken",
     'Call `release()` on each one from `getConnection`, in a `finally` block. If the app is only busy, let queries wait, with `waitForConnections` and no `queueLimit`.',
   ),
+  fixedRule(
+    /bigger than 'max_allowed_packet'/,
+    'The statement is larger than the server accepts',
+    'Raise `max_allowed_packet` on the server, or send the data in batches.',
+  ),
   rule({ name: /^SequelizeConnectionAcquireTimeoutError$/ }, () => NO_CONNECTION),
   fixedRule(
     /Connection terminated unexpectedly|Connection lost: The server closed the connection/,
@@ -88,9 +88,11 @@ export const databaseConnection = [
 
 async function noConnectionsLeft(context: ErrorContext) {
   const clients = [...(await clientsIn(context, 'mysql')), ...(await clientsIn(context, 'pg'))]
-  const inner = clients.find(({ code, index }) => functionAround(code, index))
+  const inner = clients.find(
+    ({ code, index }) => code.is(index - 1, 'Pool', 'createPool') && functionAround(code, index),
+  )
   return advice(
     'The database has no connections left',
-    `${inner ? `The client at ${placeOf(inner)} is made inside a function, so each call may open more. ` : ''}Make one pool or client when the app starts, and not one for each request or hot reload. Release every connection that you take.`,
+    `${inner ? `The pool at ${placeOf(inner)} is made inside a function, so each call may open more. ` : ''}Make one pool or client when the app starts, and not one for each request or hot reload. Release every connection that you take.`,
   )
 }

@@ -1,6 +1,8 @@
 // Drizzle's schema, queries and migrations.
+import { placeOf } from '../code/site.ts'
 import { installedPackage } from '../packages.ts'
-import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
+import { findInProject } from '../project.ts'
+import { advice, type ErrorContext, fixedRule, passedThrough, quote, rule } from '../rule.ts'
 import { givenValues } from '../values/given.ts'
 import { appCall } from '../values/inputs.ts'
 
@@ -40,6 +42,21 @@ export const queryDrizzle = [
     '`drizzle-orm/node-postgres` takes a pg pool, and `drizzle-orm/postgres-js` a postgres.js client. Await one that comes as a promise.',
   ),
   rule(
+    { message: /"string" argument must be .{0,100}Received an instance of Date/, order: 'first' },
+    (context) =>
+      passedThrough(context, 'drizzle-orm')
+        ? advice(
+            'A `Date` reached postgres.js without being converted',
+            "Drizzle converts one only for a column, and not in an `sql` template. Pass `date.toISOString()`, or use an operator such as `gt(column, date)`. A column with `mode: 'string'` takes text too.",
+          )
+        : undefined,
+  ),
+  fixedRule(
+    { message: /^value\.(?:getTime|toISOString) is not a function/, from: 'drizzle-orm', order: 'last' },
+    'A timestamp column was given a value that is not a `Date`',
+    'Convert text or a number with `new Date(…)`.',
+  ),
+  rule(
     {
       message: /^The requested module 'drizzle-orm[\w/-]*' does not provide an export named '(\w+)'/,
       order: 'first',
@@ -49,7 +66,8 @@ export const queryDrizzle = [
   rule({ message: /op ANY\/ALL \(array\) requires array on right side/, from: 'drizzle-orm' }, () =>
     advice('Drizzle spreads an array into a list of values', 'Use `inArray(column, values)`.'),
   ),
-  rule({ name: /^(?:Type|Range)Error$/, from: 'drizzle-orm', order: 'first' }, wrongArgument),
+  rule({ name: /^TypeError$/, from: 'drizzle-orm' }, wrongArgument),
+  rule({ message: /^Maximum call stack size/, from: 'drizzle-orm', order: 'first' }, selectedNames),
 ]
 
 function misplacedImport({ message }: ErrorContext, name: string) {
@@ -66,19 +84,35 @@ function misplacedImport({ message }: ErrorContext, name: string) {
 
 async function wrongArgument(context: ErrorContext) {
   const call = await appCall(context)
-  if (!call) return undefined
-  const { code } = call.site
-  const method = call.callee.name ?? ''
-  const first = call.callee.last + 2
-  if (method === 'select' && (code.is(first, '[') || code.at(first).kind === 'string'))
-    return advice("Drizzle's `select` takes an object of columns", 'Write `select({ id: users.id })`.')
-  if (/^(?:insert|update|delete)$/.test(method) && code.at(first).kind === 'string')
+  const isObject = call && givenValues(call).some(({ keys }) => keys.length === 2 && keys[0] === 'where')
+  if (isObject && String(installedPackage(context, 'drizzle-orm')?.version).startsWith('0.'))
     return advice(
-      `Drizzle's ${quote(method)} takes a table, and not its name`,
-      'Pass the table from your schema.',
+      "Drizzle's `where` takes a condition, and not an object",
+      'Write `where: eq(users.id, id)`.',
     )
-  const isObject = givenValues(call).some(({ keys }) => keys.length === 2 && keys[0] === 'where')
-  return isObject && String(installedPackage(context, 'drizzle-orm')?.version).startsWith('0.')
-    ? advice("Drizzle's `where` takes a condition, and not an object", 'Write `where: eq(users.id, id)`.')
+  const code = call?.site.code
+  const isNamed = (at: number) =>
+    !!code?.is(at - 2, 'insert', 'update', 'delete') && code.at(at).kind === 'string'
+  return call?.site.code.where(isNamed, call.first, call.last).length
+    ? advice('Drizzle takes a table, and not its name', 'Pass the table from your schema.')
     : undefined
+}
+
+/** The stack is too deep to show the app's call. */
+async function selectedNames(context: ErrorContext) {
+  const [site] = await findInProject(
+    context,
+    '.select(',
+    (code, at) =>
+      code.is(at, 'select') &&
+      code.is(code.after(at + 1) + 1, 'from') &&
+      (code.is(at + 2, '[') || code.at(at + 2).kind === 'string'),
+  )
+  return (
+    site &&
+    advice(
+      `The \`select\` at ${placeOf(site)} needs an object of columns`,
+      'Write `select({ id: users.id })`.',
+    )
+  )
 }

@@ -1,11 +1,12 @@
 // knex's settings, builders and migrations.
 
 import { bindingOf } from '../code/bindings.ts'
-import { throwSite } from '../code/site.ts'
+import { placeOf, throwSite } from '../code/site.ts'
 import { databaseObject } from '../databases/objects.ts'
 import { projectPackages } from '../packages.ts'
+import { findInProject } from '../project.ts'
 import { advice, fixedRule, quote, rule } from '../rule.ts'
-import { missingSetting } from '../values/environment.ts'
+import { isUnset, missingSetting } from '../values/environment.ts'
 import { appArgument, appCall, textOf } from '../values/inputs.ts'
 import { writtenStatement } from '../values/statement.ts'
 
@@ -46,6 +47,28 @@ export const queryKnex = [
         'The settings that knex got have no `client`',
         'Pass one entry of the knexfile, such as `config.development`. Check that it has one for this `NODE_ENV`, and that the entries are its default export.',
       ),
+  ),
+  rule(/^Unable to acquire a connection$/, async (context) => {
+    const [read] = await findInProject(
+      context,
+      'process.env',
+      (code, at) =>
+        code.is(at - 6, 'connection') &&
+        code.is(at - 2, 'env') &&
+        code.is(at + 1, ',', '}') &&
+        isUnset(code.at(at).text),
+    )
+    const unset =
+      read && ` ${placeOf(read)} reads it from ${quote(read.code.at(read.index).text)}, which is not set.`
+    return advice(
+      'knex has no pool',
+      `Either \`destroy()\` was called before this query, or its \`connection\` setting is missing or undefined.${unset ?? ''}`,
+    )
+  }),
+  fixedRule(
+    { message: /on conflict \("true"\)/, order: 'first' },
+    '`onConflict()` was given no column',
+    "`merge` needs the unique column, as in `onConflict('email')`.",
   ),
   rule(/^Undefined binding\(s\) detected for keys \[([\w, ]+)\]/, (_, keys) =>
     advice(

@@ -1,6 +1,7 @@
-// A query's result that was looped over or unpacked, and is not an array.
+// A query's result that was used as an array or an emitter, and is not one.
 import { chainEndingAt, wholeChainAt } from '../code/expressions.ts'
 import { mark, onLine, throwSite } from '../code/site.ts'
+import { databaseObject } from '../databases/objects.ts'
 import { notAnArray } from '../databases/results.ts'
 import { advice, type ErrorContext, quote, rule } from '../rule.ts'
 import { only } from '../values/given.ts'
@@ -10,6 +11,7 @@ export const queryResults = [
     { name: /^TypeError$/, message: /^(\w+|\(intermediate value\)) is not iterable/, order: 'first' },
     diagnose,
   ),
+  rule({ name: /^TypeError$/, message: /\.on is not a function$/, order: 'first' }, queryEvents),
 ]
 
 async function diagnose(context: ErrorContext, name: string) {
@@ -31,4 +33,16 @@ async function diagnose(context: ErrorContext, name: string) {
     `${quote(value.text)} ${value.kind === 'await' ? 'does not give' : 'is not'} an array`,
     reason,
   )
+}
+
+async function queryEvents(context: ErrorContext) {
+  const site = await throwSite(context)
+  const query = site && chainEndingAt(site.code, site.index)?.owner
+  const path = query && (await databaseObject(site, query))?.path
+  return /^Pg(?:Pool|Client)\.query\(\)$/.test(path ?? '')
+    ? advice(
+        'Since pg 7, `query` gives a promise, which has no events',
+        'Await it and loop over its `rows`. To stream them, use `pg-query-stream`.',
+      )
+    : undefined
 }

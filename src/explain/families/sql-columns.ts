@@ -38,9 +38,9 @@ export const sqlColumns = [
     'With a relation and `findOne`, `take` or `skip`, select the primary key too, and each column that you order by.',
   ),
   fixedRule(
-    /Unknown column 'NaN'/,
+    /Unknown column 'NaN'|\bcolumn "nan" does not/,
     'A value in the query is `NaN`',
-    'The driver writes it without quotes, so it is read as a column. Check the value that was converted to a number.',
+    'It is written without quotes, so it is read as a column. Check the value that was converted to a number.',
   ),
   fixedRule(
     /(?:\bcolumn "|Unknown column '|no such column: )(?:\w+\.)?\w+\([\w*. ]*\)/,
@@ -223,6 +223,11 @@ async function missingColumn(context: ErrorContext, column: string) {
   const hasModels =
     !written &&
     projectPackages(context).some((name) => /^(?:sequelize|typeorm|drizzle-orm|@prisma\/client)$/.test(name))
+  // A name that no file has was made up by a library, and says nothing about the table.
+  const isAppsOwn = readProject(context).sources.some(({ text }) =>
+    text.toLowerCase().includes(column.toLowerCase()),
+  )
+  if (!hasModels && !command && !isAppsOwn) return undefined
   if (!hasModels && !command)
     return new RegExp(`=\\s*\`?${column}\\b(?![.(])`, 'i').test(withoutStrings(statement))
       ? advice(title, 'If that is meant as text, put it in single quotes, or pass it with a placeholder.')

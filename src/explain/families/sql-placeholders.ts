@@ -1,16 +1,14 @@
 // A statement whose placeholders do not match its values.
-import { appSite, callAt, mark } from '../code/site.ts'
+import { appSite, callAt, placeOf } from '../code/site.ts'
 import { CALLBACK_API } from '../databases/results.ts'
+import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, passedThrough, quote, rule } from '../rule.ts'
-import { appArgument, appCall } from '../values/inputs.ts'
+import { appArgument } from '../values/inputs.ts'
 import { missingAwait } from '../values/promises.ts'
 import { insertedColumns, statementOf, withoutStrings, writtenStatement } from '../values/statement.ts'
 
 export const sqlPlaceholders = [
-  rule(
-    { message: /syntax error|SQL syntax|null or undefined query|Query was empty/, order: 'first' },
-    indexedStatement,
-  ),
+  rule({ message: /syntax error|SQL syntax|null or undefined query/, order: 'first' }, indexedStatement),
   rule(
     /INSERT has more (expressions|target columns) than|Column count doesn't match value count()|\d+ values for \d+ columns()|columns but \d+ values were supplied()/,
     valueCount,
@@ -29,7 +27,7 @@ export const sqlPlaceholders = [
       'The statement has placeholders but got no values',
       passedThrough(context, 'sequelize')
         ? 'Sequelize fills `$1` from the `bind` option, and `?` from `replacements`.'
-        : 'Pass them as an array, in the second argument or as `values` beside `text`. Statements such as `CREATE` and `ALTER` take none.',
+        : 'Pass them as an array, in the second argument. In a query object, the key is `values`. Statements such as `CREATE` and `ALTER` take none.',
     ),
   ),
   rule(/^A query must have either text or a name/, async (context) => {
@@ -135,18 +133,22 @@ async function wrongCount(context: ErrorContext, given: string, wanted: string) 
 
 /** With no comma before the values, as in `query('…' [id])`, the brackets pick one character of the statement. */
 async function indexedStatement(context: ErrorContext) {
-  const call = await appCall(context)
-  if (!call || !/^(?:query|execute|raw|run|get|all)$/.test(call.callee.name ?? '')) return undefined
-  const { code } = call.site
-  const first = call.callee.last + 2
-  const opener = code.after(first)
-  const isText =
-    /^(?:string|template)$/.test(code.at(first).kind) || context.node.query?.statement.length === 1
-  if (!isText || !code.is(opener, '[')) return undefined
-  mark(call.site, { first: opener, last: code.after(opener) - 1 })
-  return advice(
-    'A comma is missing between the statement and its values',
-    'Without it, the brackets pick one character of the text.',
+  if ((context.node.query?.statement.length ?? 0) > 1) return undefined
+  const [site] = await findInProject(
+    context,
+    /\.(?:query|execute)\(/,
+    (code, at) =>
+      code.is(at, 'query', 'execute') &&
+      code.is(at + 1, '(') &&
+      /^(?:string|template)$/.test(code.at(at + 2).kind) &&
+      code.is(code.after(at + 2), '['),
+  )
+  return (
+    site &&
+    advice(
+      `A comma is missing between the statement and its values at ${placeOf(site)}`,
+      'Without it, the brackets pick one character of the text.',
+    )
   )
 }
 

@@ -2,7 +2,7 @@
 import { createdTables } from '../migrations.ts'
 import { nearest } from '../nearest.ts'
 import { projectPackages } from '../packages.ts'
-import { advice, type ErrorContext, fixedRule, quote, quoteAll, rule } from '../rule.ts'
+import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { driverField, statementOf } from '../values/statement.ts'
 
 const EXTENSIONS = new Map([
@@ -156,11 +156,13 @@ async function badForeignKey(context: ErrorContext) {
   const tables = createdTables(context).map(({ name }) => name)
   const targets = Array.from(statement.matchAll(/\breferences\s+`?(\w+)/gi), ([, table = '']) => table)
   const unknown = targets.find((table) => !tables.includes(table))
-  const near = unknown && nearest(unknown, tables)
-  if (unknown && tables.length > 1)
+  const near =
+    unknown &&
+    (nearest(unknown, tables) ?? tables.find((table) => table.slice(0, -2) === unknown.slice(0, -1)))
+  if (unknown && near)
     return advice(
-      `The foreign key points at ${quote(unknown)}, and no \`CREATE TABLE\` for that was found`,
-      `${near ? `The project creates ${quote(near)}.` : `The project creates ${quoteAll([...new Set(tables)])}.`} If the name is right, check that both columns have the same type.`,
+      `The foreign key points at ${quote(unknown)}, and the project creates ${quote(near)}`,
+      'Check the spelling. If the name is right, check that both columns have the same type.',
     )
   return advice(
     'The foreign key does not match the column that it points at, or that does not exist yet',

@@ -206,7 +206,7 @@ function misplacedPlaceholder(context: ErrorContext, near: string, sent: string,
 function nameAsValue(context: ErrorContext): string {
   if (passedThrough(context, 'drizzle-orm'))
     return 'Drizzle binds a string as a value. Pass the table or column from your schema, or use `sql.identifier` or `sql.raw`.'
-  return passedThrough(context, 'postgres')
+  return context.node.name === 'PostgresError'
     ? 'postgres.js binds each interpolation as a value. Use `sql(name)` for a name, `sql(object)` for a row, and a nested `sql` template for a clause.'
     : 'A table, a column or a keyword must be in the text. Pick it from a fixed list, or quote it as an identifier.'
 }

@@ -78,6 +78,12 @@ export const MISTAKES: Mistake[] = [
     '`INSERT` does not take `WHERE`',
     'To change a row that exists, use `UPDATE`.',
   ],
+  [
+    /^,/,
+    /^\s*select\s*,|,\s*,/i,
+    'The statement has a comma with nothing before it',
+    'Remove it, or check the part that was built for that place.',
+  ],
   [/^\*/, /^\s*delete\s+\*/i, '`DELETE` takes no columns', 'Write `DELETE FROM …`.'],
   [
     /^where\b/i,
