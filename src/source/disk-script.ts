@@ -50,7 +50,13 @@ export class DiskScript {
     const code = await script.#opener(files)(script.file, 'source')
     if (code && !isAbsolute(name)) script.file = code.path
     script.owner = project.ownerOf(script.file)
-    if (!code && !script.owner.package && isAbsolute(name) && hasSourceName(name) && runtimeMapsStacks()) {
+    if (
+      !code &&
+      !script.owner.package?.version &&
+      isAbsolute(name) &&
+      hasSourceName(name) &&
+      runtimeMapsStacks()
+    ) {
       Object.assign(script, await (await loadFindCompiled()).findPackageSource(script.file, files))
       script.owner = project.ownerOf(script.file)
     }

@@ -1,7 +1,7 @@
 // A stack that the runtime has mapped no longer names the compiled files. This finds them again.
 import { moduleCache } from '../platform/host.ts'
 import type { Position } from '../report/types.ts'
-import { entryScript } from './disk.ts'
+import { entryScript, readManifest } from './disk.ts'
 import type { Files } from './files.ts'
 import { loadMapping } from './load-mapping.ts'
 import { mapUrlOf } from './map-comment.ts'
@@ -49,6 +49,19 @@ function mirror(file: string, entrySource: string, entry: string): string | unde
 }
 
 /**
+ * Drizzle's maps name `node_modules/src/…`, and an ES module is in no cache. These are the files at the same
+ * path inside the app's dependencies.
+ */
+function inDependencies(source: string, files: Files): string[] {
+  const [, folder, rest] = /^(.*[\\/]node_modules)[\\/]src[\\/](.+)$/.exec(source) ?? []
+  const { root } = files.context.project
+  if (!folder || !rest || !root) return []
+  return Object.keys(readManifest(root)?.dependencies ?? {})
+    .map((name) => resolvePath(folder, `${name}/${compiledName(rest)}`))
+    .filter((path) => files.diskStamp(path))
+}
+
+/**
  * The loaded package file whose map names a source that does not exist, with the source's path inside that
  * package. Some packages' maps, such as TypeORM's, point out of `node_modules` and into the app's folder.
  */
@@ -62,7 +75,7 @@ export async function findPackageSource(
   const candidates = Object.keys(moduleCache())
     .filter((path) => path.includes(stem) && stemOf(path) === stem && inNodeModules(path))
     .sort((a, b) => isInSameFolder(b) - isInSameFolder(a))
-  for (const compiledFile of candidates.slice(0, MAX_CANDIDATES)) {
+  for (const compiledFile of [...candidates.slice(0, MAX_CANDIDATES), ...inDependencies(source, files)]) {
     const file = (await mapOfFile(compiledFile, files))?.movedSource(source)
     if (file) return { file, compiledFile }
   }

@@ -14,7 +14,7 @@ import { modifiedAt } from './disk.ts'
 import { withoutBom } from './encoding.ts'
 import type { SourceFile, SourceText } from './file-cache.ts'
 import type { Files } from './files.ts'
-import { below, folderOf, hasSourceName, isAbsolute, isRemote, resolvePath } from './paths.ts'
+import { baseName, below, folderOf, hasSourceName, isAbsolute, isRemote, resolvePath } from './paths.ts'
 
 /** Decoded mappings take about this many bytes for each character of their encoded form. */
 const DECODED_BYTES = 14
@@ -197,7 +197,11 @@ function encodedMappings(map: { sections?: unknown; mappings?: unknown } | null)
   return parts.includes(undefined) ? undefined : parts.join('')
 }
 
-const isInPackage = (path: string, files: Files) => files.context.project.packageFolderOf(path) !== undefined
+/** A path such as `node_modules/src/db.ts` only looks as if it were in a package. */
+function isInPackage(path: string, files: Files): boolean {
+  const folder = files.context.project.packageFolderOf(path)
+  return folder !== undefined && baseName(folder) !== 'src'
+}
 
 function rooted(source: string, root: string | undefined): string {
   if (typeof root !== 'string' || !root || isAbsolute(source) || isRemote(source)) return source

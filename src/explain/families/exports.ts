@@ -10,7 +10,7 @@ import { Disk } from '../disk.ts'
 import { nearest } from '../nearest.ts'
 import { installedPackage, packageName, withVersion } from '../packages.ts'
 import { advice, type ErrorContext, quote, rule } from '../rule.ts'
-import { missingExport, withExporter } from '../values/imported.ts'
+import { missingExport, withExporter } from '../values/missing-export.ts'
 
 const ESM = /^The requested module '([^']+)' does not provide an export named '([^']+)'/
 const MAX_MAIN_SIZE = 100_000
@@ -26,7 +26,8 @@ export const missingExports = [
     (_, folder) => {
       const { name, exports } = readManifest(folder) ?? {}
       if (typeof name !== 'string') return undefined
-      return dataField(dataField(exports, '.') ?? exports, 'import')
+      return JSON.stringify(dataField(exports, '.') ?? exports).includes('"import":') &&
+        !isSubpathsOnly(exports)
         ? advice(
             `${quote(name)} can be loaded only with \`import\``,
             'Use `await import(…)`, or make this file an ES module. TypeScript with `module: commonjs` turns `import` into `require`.',
@@ -40,6 +41,9 @@ export const missingExports = [
   rule({ code: /^ERR_PACKAGE_PATH_NOT_EXPORTED$/, message: SUBPATH }, notExportedPath),
   rule({ name: /^SyntaxError$/, message: /^(?:The requested module|Named export) / }, diagnose),
 ]
+
+const isSubpathsOnly = (exports: unknown): boolean =>
+  Object.keys(exports ?? {}).every((key) => key.startsWith('./'))
 
 async function diagnose(context: ErrorContext) {
   const commonJs = COMMONJS.exec(context.message)

@@ -262,5 +262,5 @@ async function whatItHolds(site: Site, callee: Expression, captured: Dump): Prom
     return 'If you mean the object itself, leave out the brackets. Otherwise call one of its methods.'
   return methods.length > 0
     ? `Call one of its methods: ${quoteAll(methods)}.`
-    : 'Check what was put in it, or what its module exports.'
+    : 'If you mean the object itself, leave out the brackets. Otherwise check what was put in it.'
 }

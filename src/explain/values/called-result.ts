@@ -13,6 +13,7 @@ import { codeOf, lineOf } from '../code/site.ts'
 import { advice, quote, quoteAll } from '../rule.ts'
 import { only } from './given.ts'
 import { textOf } from './inputs.ts'
+import { misspeltExports } from './missing-export.ts'
 import { badPackageImport } from './package-exports.ts'
 import { whyNoResult } from './returns.ts'
 /** Advice for a call such as `require('./routes')(app)`. */
@@ -34,13 +35,13 @@ export async function calledResult(site: Site, call: Expression): Promise<Soluti
       : whyNoResult(maker.site, maker.fn, label)
     return reason ? advice(title, reason) : undefined
   }
-  if (!specifier || !exported) return badPackageImport(site, call)
+  if (!specifier || !source || !exported) return badPackageImport(site, call)
   if (!exported.isComplete) return undefined
   return advice(
     `${quote(specifier)} does not export a function`,
     exported.names.length > 0
       ? `It exports ${quoteAll(exported.names)}. Call the one that you mean.`
-      : 'It exports nothing. Assign the function to `module.exports`.',
+      : (misspeltExports(source) ?? 'It exports nothing. Assign the function to `module.exports`.'),
   )
 }
 

@@ -1,127 +1,17 @@
 // Imports from the app's own modules that do not match what those export.
 
 import type { Solution } from '../../report/types.ts'
-import { isBranch, shortPath } from '../../report/walk.ts'
-import { assignmentsTo, bindingOf, declarationOf, definitionOf } from '../code/bindings.ts'
+import { isBranch } from '../../report/walk.ts'
+import { assignmentsTo, bindingOf, declarationOf } from '../code/bindings.ts'
 import { definedAs, wholeExports } from '../code/definitions.ts'
 import { callAfter, chainEndingAt, type Expression, wholeChainAt } from '../code/expressions.ts'
 import { functionAround } from '../code/functions.ts'
-import { cycleThrough, type Exports, exportsOf, importOf, keyAt, resolveFile } from '../code/modules.ts'
+import { cycleThrough, exportsOf, importOf, resolveFile } from '../code/modules.ts'
 import { codeOf, type Site, siteIn } from '../code/site.ts'
-import type { Code } from '../code/tokens.ts'
-import { nearest } from '../nearest.ts'
-import { findInProject } from '../project.ts'
-import { advice, type ErrorContext, quote, quoteAll } from '../rule.ts'
+import { advice, quote } from '../rule.ts'
 import { type Clue, leadingTo } from './clues.ts'
 import { capturedValue, isNullish, ownNames } from './lookup.ts'
-
-/** Advice for a name that one of the app's modules does not export. */
-export function missingExport(specifier: string, name: string, source: Code): Solution | undefined {
-  const exported = exportsOf(source)
-  const fix =
-    lostExport(name, source) ??
-    (exported.names.includes(name) ? undefined : exportFix(name, exported, source))
-  const what = name === 'default' ? 'has no default export' : `does not export ${quote(name)}`
-  return fix ? advice(`${quote(specifier)} ${what}`, fix) : undefined
-}
-
-/** Adds the file that does export the name, to advice that can only list what the imported file has. */
-export async function withExporter(
-  context: ErrorContext,
-  name: string,
-  solution: Solution | undefined,
-): Promise<Solution | undefined> {
-  if (
-    !solution?.description?.startsWith('It exports ') ||
-    solution.description.includes(name) ||
-    /spelling|braces/.test(solution.description)
-  )
-    return solution
-  const places = await findInProject(
-    context,
-    name,
-    (code, at) => at === 0 && exportsOf(code).names.includes(name),
-  )
-  const [place, ...others] = places
-  return place && others.length === 0
-    ? {
-        ...solution,
-        description: `${solution.description} ${quote(shortPath(place.file, context.report.root))} does export it.`,
-      }
-    : solution
-}
-
-/** Says how a CommonJS module exports a name and then loses it. */
-function lostExport(name: string, source: Code): string | undefined {
-  const wholes = wholeExports(source).filter((at) => source.at(at).parent === -1)
-  const last = wholes.at(-1)
-  const mentions = (first: number) =>
-    source.where((at) => source.is(at, name) && source.at(at).parent <= first, first, source.endOf(first))
-      .length > 0
-  if (
-    last === undefined ||
-    mentions(last) ||
-    source.where((at) => source.is(at, '...', 'exports'), last, source.endOf(last)).length > 0
-  )
-    return undefined
-  const { line } = source.at(last)
-  const added = source.where(
-    (at) => source.is(at, name) && source.is(at - 2, 'exports') && source.is(at + 1, '='),
-  )
-  if (added.some((at) => at > last && (source.is(at - 4, 'module') || source.is(last - 6, 'exports'))))
-    return undefined
-  const lost = added[0] ?? wholes.find(mentions)
-  return lost === undefined
-    ? undefined
-    : `Line ${source.at(lost).line} exports it, but line ${line} replaces \`module.exports\` with something else. Export everything in one object.`
-}
-
-function exportFix(name: string, { names, types, isCommonJs, isComplete }: Exports, source: Code) {
-  if (types.includes(name)) return 'It is only a type. Import it with `import type`.'
-  const [typo] = source.where(
-    (at) =>
-      source.is(at - 2, 'module') && source.isProperty(at) && !!nearest(source.at(at).text, ['exports']),
-  )
-  if (typo)
-    return `Line ${source.at(typo).line} has ${quote(`module.${source.at(typo).text}`)} in place of \`module.exports\`.`
-  const [lost] = source.where(
-    (at) => source.is(at, 'exports') && source.isVariable(at) && source.is(at + 1, '='),
-  )
-  if (lost !== undefined && source.where((at) => source.is(at, 'module')).length === 0)
-    return `Line ${source.at(lost).line} assigns to \`exports\`, which exports nothing. Assign to \`module.exports\`.`
-  const near = nearest(name, names)
-  if (near) return `It exports ${quote(near)}. Check the spelling.`
-  const declared = bindingOf(source, name, 0)
-  const isDefault = (at: number) => source.is(at, 'default') && source.is(at - 1, 'export')
-  const named = (at: number) => source.where((next) => source.is(next, name), at + 1, at + 3).length > 0
-  const [object] = source.where((at) => isDefault(at - 1) && source.is(at, '{'))
-  if (object !== undefined && source.items(object).some((at) => source.is(keyAt(source, at), name)))
-    return `It is a property of the default export. Import that without braces or \`* as\`, and read ${quote(name)} from it. Or export it by name.`
-  if (object === undefined && source.where((at) => isDefault(at) && named(at)).length > 0)
-    return `That is its default export. Import it without braces: ${quote(`import ${name} from …`)}.`
-  const isWhole = (at: number) =>
-    source.is(at, 'exports') && source.is(at + 1, '=') && !source.is(at + 2, '{') && named(at)
-  if (source.where((at) => isWhole(at) && source.is(at - 2, 'module')).length > 0)
-    return `That is the whole of its \`module.exports\`. Take it without braces. It needs no ${quote(`.${name}`)} after it.`
-  const made = wholeChainAt(source, wholeExports(source).at(-1) ?? -1)
-  const maker = made && (definitionOf(source, made) ?? made).owner?.name
-  if (made && maker?.toLowerCase().endsWith(name.toLowerCase()))
-    return `Its \`module.exports\` is ${quote(made.text)} itself. Take it without braces.`
-  if (!isComplete) return undefined
-  const holder = names.find((other) => {
-    const value = bindingOf(source, other, 0)?.value ?? -1
-    return source.is(value, '{') && source.items(value).some((at) => source.is(keyAt(source, at), name))
-  })
-  if (holder) return `It exports ${quote(holder)}, which has ${quote(name)}. Take that in braces.`
-  if (declared && declared.kind !== 'import')
-    return `It declares ${quote(name)} on line ${source.at(declared.index).line}. ${isCommonJs ? 'Add it to `module.exports`' : names.length > 0 ? 'Put `export` in front' : 'Export it'}.`
-  if (names.length === 0)
-    return `It exports nothing. ${isCommonJs ? 'Assign to `module.exports` at its end' : 'Add an `export`, or assign to `module.exports` in CommonJS'}.`
-  if (name === 'default') return `It exports ${quoteAll(names)}. Import by name, in braces.`
-  return names.join() === 'default'
-    ? `It has only a default export, which is imported without braces.${isCommonJs ? ' With `require`, read `.default`.' : ''}`
-    : `It exports ${quoteAll(names)}.`
-}
+import { exportFix, missingExport, WITHOUT_BRACES, withExporter } from './missing-export.ts'
 
 /** Advice for an expression that came from one of the app's modules, and is not what was expected. */
 export async function badImport(site: Site, expression: Expression): Promise<Solution | undefined> {
@@ -199,6 +89,11 @@ export async function badImport(site: Site, expression: Expression): Promise<Sol
     const taken = expression.owner?.kind === 'variable' ? expression.owner.text : ''
     if (names.includes(taken) && !names.includes(name)) return wholeModule(taken, specifier)
     const missing = await withExporter(site.context, name, missingExport(specifier, name, source))
+    if (taken && missing?.description?.endsWith(WITHOUT_BRACES))
+      return {
+        ...missing,
+        description: missing.description.replace(WITHOUT_BRACES, `Use ${quote(taken)} itself.`),
+      }
     const [late, ...others] = source.where(
       (at) => source.is(at, name) && source.is(at - 2, 'exports') && source.is(at + 1, '='),
     )

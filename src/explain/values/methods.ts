@@ -95,9 +95,12 @@ export async function whyNoMethod(site: Site, callee: Expression, owner: Express
       `A promise has no method ${quote(name)}`,
       'Only the function given to `new Promise` gets `resolve` and `reject`. Call them there, or keep them in variables.',
     )
+  const isChained = owner.kind === 'call' && /^(?:then|catch)$/.test(owner.owner?.name ?? '')
+  const misspelt = isChained && nearest(name, ['then', 'catch', 'finally'])
+  if (misspelt)
+    return advice(`A promise has no method ${quote(name)}`, `It has ${quote(misspelt)}. Check the spelling.`)
   const database = await databaseMember(site, callee)
   const foreign = database ? undefined : NOT_ON_PROMISES.find(([methods]) => methods.test(name))?.[1]
-  const isChained = owner.kind === 'call' && /^(?:then|catch)$/.test(owner.owner?.name ?? '')
   if (foreign && isChained) return advice(`A promise has no method ${quote(name)}`, foreign)
   if (foreign && owner.kind === 'call' && ONLY_OF_PROMISES.test(name))
     return advice(

@@ -34,6 +34,11 @@ const RELATIVES: Relative[] = [
     ['DataTypes', 'prototype'],
     'It is the `Sequelize` class. Use the instance that `new Sequelize(…)` made.',
   ],
+  [
+    /^(?:get|post|put|patch|delete|use|listen|set)$/,
+    ['Router', 'application'],
+    'It is the `express` module. Call `express()` or `express.Router()`, and use the result.',
+  ],
   ...WEB_RELATIVES,
   [
     /^(?:pipe|on)$/,
@@ -108,14 +113,6 @@ export async function wrongObject(
   }
   if (MODEL_METHOD.test(name) && (await isModelFactory(site, owner)))
     return 'Its file exports a function that defines the model. Import the model from `models/index`, or call that function with your Sequelize instance.'
-  const next = site.code.at(owner.last + 3)
-  if (
-    captured?.type === 'function' &&
-    next.text === '(' &&
-    importOf(site.code, owner)?.specifier === 'express' &&
-    /^(?:get|post|put|delete|use)$/.test(name)
-  )
-    return 'It is the function that makes a router. Call it: `express.Router()`.'
   return undefined
 }
 
