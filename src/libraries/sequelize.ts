@@ -1,4 +1,14 @@
-import { dataField, field, isArray, isError, isObject, ownField, textField } from '../report/reflect.ts'
+import {
+  dataField,
+  field,
+  isArray,
+  isError,
+  isObject,
+  isProxy,
+  ownField,
+  textField,
+} from '../report/reflect.ts'
+import { setOwn } from '../report/text.ts'
 import type { ErrorDetails, ErrorReader, Library } from './library.ts'
 import { failedQuery, shortReason } from './shared/query.ts'
 import { asText } from './shared/read.ts'
@@ -24,6 +34,17 @@ function describeDriverError({ read, thrown }: ErrorReader): ErrorDetails | unde
     query: failedQuery(statement, read('parameters'), thrown),
     hiddenProperties: ['sql', 'parameters'],
   }
+}
+
+/** A record's values as the app reads them. A class field hides the attribute of the same name. */
+function asRead(record: object, values: object): object {
+  if (isProxy(values)) return values
+  const isHidden = (key: string) => Object.hasOwn(record, key) && ownField(record, key) === undefined
+  const keys = Object.keys(values)
+  if (!keys.some(isHidden)) return values
+  const copy: Record<string, unknown> = {}
+  for (const key of keys) setOwn(copy, key, isHidden(key) ? undefined : ownField(values, key))
+  return copy
 }
 
 /** Sequelize 6, which keeps the driver's error in `parent`. */
@@ -52,6 +73,6 @@ export const sequelize: Library = {
   record(value, classes) {
     const fields = classes.includes('Model') && ownField(value, 'dataValues')
     if (!isObject(fields) || typeof dataField(value, 'isNewRecord') !== 'boolean') return undefined
-    return { name: classes[0] ?? 'Model', fields }
+    return { name: classes[0] ?? 'Model', fields: asRead(value, fields) }
   },
 }

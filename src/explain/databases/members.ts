@@ -47,7 +47,7 @@ const MISTAKES: [path: RegExp, fix: string][] = [
     '`findAll` gives an array of records. Loop over it, or use `findOne`.',
   ],
   [
-    /^SequelizeModel\.(?:find(?:ById|One)And\w+|(?:update|delete)(?:One|Many)|insertMany|countDocuments|find\w+\(\)\.(?:sort|limit|skip|select|populate|lean|exec))$/,
+    /^SequelizeModel\.(?:find(?:ById|One)And\w+|(?:update|delete)(?:One|Many)|insertMany|countDocuments|find\w+\(\)\.(?:limit|skip|select|populate|lean|exec))$/,
     'That belongs to mongoose. Sequelize has `findAll`, `update`, `destroy` and `count`, with options such as `where`, `order` and `include`.',
   ],
   [/^SequelizeModel\.hook$/, 'Sequelize calls it `addHook`.'],
@@ -120,6 +120,10 @@ const MISTAKES: [path: RegExp, fix: string][] = [
   [/^mongoose\.connect(?:\(\)!?)?\.(?:on|once)$/, 'The events are on `mongoose.connection`.'],
   [/^MongooseSchema\.model$/, 'That belongs to the package: `mongoose.model(name, schema)`.'],
   [/^mongoose\.Schema\.(?:types|Type)$/, 'It is called `Types`.'],
+  [
+    /^Mongoose(?:Model(?:\.\w+\(\))*|Document)\.\w+Async$/,
+    "Only Bluebird's `promisifyAll` adds that. mongoose gives promises itself: leave `Async` out.",
+  ],
   [/^MongooseModel\.findAll$/, 'mongoose calls it `find`.'],
   [
     /^MongooseModel\.(?:aggregateP|p)aginate$/,

@@ -29,6 +29,8 @@ export async function sequelizeMember(
   )
   if (old)
     return `Sequelize has ignored \`classMethods\` and \`instanceMethods\` since version 4, and ${placeOf(old)} uses them. Assign the function to the model, or to its \`prototype\`.`
+  if (name === 'associate')
+    return 'Only the models that define it have one. Check before calling it: `if (model.associate) …`.'
   const isRecord = kind === 'SequelizeRecord'
   const [assigned] = await findInProject(
     site.context,
@@ -52,8 +54,8 @@ export async function sequelizeMember(
     return 'It is the model. An association adds its methods to the records of the model that declares it, under the name in its `as`. Load a record, and call it on that.'
   const captured = capturedValue(site, owner)
   const names = (captured && namesIn(captured)) ?? []
-  // With `raw`, a query gives a plain object.
-  if (!isRecord || assigned || (captured && !names.includes('getDataValue'))) return undefined
+  if (!isRecord || assigned) return undefined
+  if (captured && !names.includes('getDataValue')) return plainRow(site, name)
   if (!site.context.message.endsWith(' is not a function') && (!captured || names.includes(name)))
     return notLoadedBySequelize(site, name, !!captured)
   const getter = names.find((other) => other.toLowerCase() === `get${name.toLowerCase()}`)
@@ -62,9 +64,23 @@ export async function sequelizeMember(
   const verb = /^(?:get|set|add|remove|create|count|has)(?=[A-Z])/.exec(name)?.[0]
   if (!verb || nearest(name, names)) return undefined
   const others = names.filter(
-    (other) => other.startsWith(verb) && !/^[gs]et(?:DataValue|Attributes)?$/.test(other),
+    (other) => other.startsWith(verb) && !/^[gs]et(?:DataValue|Attributes)?$|Hooks?$/.test(other),
   )
   return `If an association should add it, check that this is declared on the record's own model, and has run. The method is named after the association's \`as\`, or else after the other model.${others.length > 0 ? ` The record has ${quoteAll(others)}.` : ''}`
+}
+
+/** A sentence for a row that a setting of the connection made plain. */
+async function plainRow({ context }: Site, name: string): Promise<string | undefined> {
+  if (!context.message.endsWith(`.${name} is not a function`)) return undefined
+  const [raw] = await findInProject(
+    context,
+    'raw',
+    (code, at) => code.is(at, 'raw') && code.is(at + 2, 'true') && code.is(code.at(at).parent - 2, 'query'),
+  )
+  return (
+    raw &&
+    `The \`raw: true\` at ${placeOf(raw)} makes every query give plain objects. Set \`raw: false\` in this one.`
+  )
 }
 
 async function notLoadedBySequelize({ context }: Site, name: string, isAttribute: boolean): Promise<string> {
@@ -151,6 +167,8 @@ export async function modelBehind(site: Site, owner: Expression, name: string): 
     return /^(?:db|models)$/.test(owner.text) && /^[A-Z]/.test(name)
       ? assignedLater(site, owner, name)
       : undefined
+  if (/^(?:save|update|destroy|reload|get|toJSON)$/.test(name) && captured?.type === 'object')
+    return plainRow(site, name)
   if (!/^(?:find\w*|create|count|query|execute)$/.test(name)) return undefined
   if (
     captured?.type === 'function' &&

@@ -33,7 +33,7 @@ const KINDS: [start: RegExp, kind: string][] = [
   [/^sequelize(?:\.Sequelize)?\(\)/, 'Sequelize'],
   [/^(?:Sequelize\.(?:define\(\)|model\(\)|models\.\w+)|sequelize\.Model)(?:\.scope\(\))?/, 'SequelizeModel'],
   [
-    /^SequelizeModel(?:\(\)|\.build\(\)|\.(?:findOne|findByPk|create)\(\)!|\.findAll\(\)!\.[\d?])/,
+    /^SequelizeModel(?:\(\)|\.build\(\)|\.(?:findOne|findByPk|create)\(\)!|\.findAll\(\)!\.[\d?]|\.(?:before|after)(?:Create|Update|Save)\(\)#0)/,
     'SequelizeRecord',
   ],
 

@@ -109,12 +109,22 @@ async function castFailed(context: ErrorContext, type: string, path: string) {
       title,
       'It looks like a date, but a part of it is out of range or malformed. Check its month, day and time.',
     )
+  if (/^date$/i.test(type) && given === 'string')
+    return advice(
+      title,
+      'It is text that `new Date` cannot read. Pass a `Date` or `YYYY-MM-DD`, and refuse other input first.',
+    )
   if (/^number$/i.test(type) && given === 'string')
     return advice(
       title,
       /^\d{4}-\d\d-\d\d/.test(value ?? '')
         ? "It is a date as text. Make the field a `Date` in the schema, or pass the date's `getTime()`."
-        : 'It is text with more than a number in it. Convert or refuse it first, or make the field a `String`.',
+        : 'It is text that is not just a number. Convert or refuse it first, or make the field a `String`.',
+    )
+  if (path === '_id' && context.node.frames.some((frame) => /populate/i.test(frame.function ?? '')))
+    return advice(
+      title,
+      '`populate` found it stored in a field that has a `ref`. Correct the documents that hold something other than an id there.',
     )
   return type === 'ObjectId' && (await appSite(context))
     ? advice(

@@ -75,7 +75,9 @@ export const mongooseQueries = [
   rule({ message: /^Can't use (\$?\w+)(?: with (\w+))?\.?$/, from: 'mongoose' }, (_, operator, type) =>
     advice(
       `${quote(operator)} is not an operator for ${type ? `a field of type ${quote(type)}` : 'this field'}`,
-      '`$regex` searches text, and works only on strings. `$or` and `$and` go around the fields, and `$set` or `$push` in the update, which is the second argument.',
+      /regex|options|like/.test(operator)
+        ? 'To search text, use `$regex`, on a field of type `String`.'
+        : 'Check its name, and that the object has only operators. `$or` goes around the fields, and `$set` or `$push` in the update.',
     ),
   ),
   fixedRule(

@@ -8,6 +8,8 @@ import { givenValues, pointAt } from '../values/given.ts'
 import { appCall, undefinedInputs } from '../values/inputs.ts'
 import { typeName } from '../values/lookup.ts'
 
+const TAKES_ONE_LIST = /^(?:del|unlink|exists|m[gs]et\w*|sendCommand|watch|s(?:inter|union|diff))$/i
+
 export const redisCommands = [
   rule(
     /^Invalid argument type$|^"arguments\[(\d+)\]" must be of type "string \| Buffer"(?:, got (\w+))?/,
@@ -55,8 +57,16 @@ async function notText(context: ErrorContext, index = '0', type = 'object|array|
   const isHash = /^hSet/i.test(call?.callee.name ?? '')
   const values = call ? givenValues(call) : []
   const whole = values.filter(({ keys }) => keys.length === 0)
-  if (call && whole.length === 1 && whole[0]?.value?.type === 'array' && call.callee.name === 'set')
-    return advice('`set` was given one array', 'Pass the key and the value as separate arguments.')
+  if (
+    call &&
+    whole.length === 1 &&
+    !TAKES_ONE_LIST.test(call.callee.name ?? '') &&
+    whole[0]?.value?.type === 'array'
+  )
+    return advice(
+      `${quote(call.callee.name ?? '')} was given one array`,
+      'Pass the key and the value as separate arguments.',
+    )
   if (
     /^p?setEx$/i.test(call?.callee.name ?? '') &&
     index === '3' &&

@@ -7,7 +7,7 @@ import { nearest } from '../nearest.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, quoteAll, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
-import { only } from '../values/given.ts'
+import { givenValues, only } from '../values/given.ts'
 import { appArgument, appCall, undefinedInputs } from '../values/inputs.ts'
 
 const ASSOCIATIONS = ['belongsTo', 'hasMany', 'hasOne', 'belongsToMany']
@@ -50,12 +50,7 @@ export const sequelizeAssociations = [
         )
       : undefined
   }),
-  rule(/^Unknown attribute "(\w+)" passed as (sourceKey|targetKey)/, (_, attribute, option) =>
-    advice(
-      `${quote(option)} must name the attribute that the foreign key points at`,
-      `Leave it out when that is the primary key. If ${quote(attribute)} is the column that holds the reference, give it as \`foreignKey\`.`,
-    ),
-  ),
+  rule(/^Unknown attribute "\w+" passed as (sourceKey|targetKey)/, unknownKey),
   rule(
     /^\w+\.(\w+) called with something that's not a subclass of Sequelize\.Model/,
     async (context, method) => {
@@ -113,8 +108,10 @@ export const sequelizeAssociations = [
     async (context) => {
       const call = context.node.frames[0]?.origin === 'package' ? await appCall(context) : undefined
       if (!call || !ASSOCIATIONS.includes(call.callee.name ?? '')) return undefined
-      return (await undefinedInputs(call.site, call.inputs)).length > 0
-        ? undefined
+      if ((await undefinedInputs(call.site, call.inputs)).length > 0) return undefined
+      const key = givenValues(call).find(({ keys }) => /^(?:source|target)Key$/.test(keys[0] ?? ''))?.keys[0]
+      return key && context.message.endsWith("'field')")
+        ? unknownKey(context, key)
         : advice(
             `${quote(call.callee.text)} needs two models that are ready`,
             'Check that `init` has run for both before this line. Declare associations after all the models are set up.',
@@ -134,6 +131,13 @@ export const sequelizeAssociations = [
     ),
   ),
 ]
+
+function unknownKey(_: ErrorContext, option: string) {
+  return advice(
+    `${quote(option)} names no attribute of its model`,
+    'It is the attribute that the foreign key points at, so leave it out for the primary key. The column that holds the reference is `foreignKey`.',
+  )
+}
 
 const isModel = (name: string, model: string): boolean =>
   name.toLowerCase().replace(/s$/, '') === model.toLowerCase().replace(/s$/, '')

@@ -99,7 +99,14 @@ export const sequelizeQueries = [
           )
         : undefined,
   ),
-  rule({ name: /^SequelizeUniqueConstraintError$/, order: 'first' }, hiddenRow),
+  rule(
+    {
+      message: /must be unique|^Duplicate entry|^duplicate key value|UNIQUE constraint failed/,
+      from: 'sequelize',
+      order: 'first',
+    },
+    hiddenRow,
+  ),
   fixedRule(
     /^Order must be type of array/,
     '`order` is a list of pairs',

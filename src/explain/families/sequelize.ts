@@ -15,7 +15,7 @@ import { missingSetting } from '../values/environment.ts'
 import { appCall } from '../values/inputs.ts'
 
 /** The functions that first read a model's attributes, each with the way in which it fails when there are none. */
-const READS_ATTRIBUTES = /_initValues .*'length'|\.find(?:All|One) Cannot convert/
+const READS_ATTRIBUTES = /_initValues .*'length'|findAll Cannot convert|'constructor'/
 
 export const sequelize = [
   rule(

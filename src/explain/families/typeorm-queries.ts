@@ -29,11 +29,6 @@ export const typeormQueries = [
       'A join takes `alias.property`, where the property has a decorator such as `@ManyToOne`. It is not the name of a table or a column.',
     ),
   ),
-  fixedRule(
-    { message: /^Cannot read properties of undefined \(reading 'databaseName'\)/, from: 'typeorm' },
-    'TypeORM cannot find a column that the query names',
-    "With `skip` or `take`, `orderBy` needs `alias.property`, by the entity's name for it and not the table's.",
-  ),
   rule(/^Cannot query across (?:one|many)-to-many for property (\w+)/, updatedRelation),
   rule(/^Query runner already released/, ({ node }) =>
     node.frames.some((frame) => frame.function?.endsWith('.rollbackTransaction'))
@@ -91,7 +86,7 @@ export const typeormQueries = [
           code.is(at - 1, '=') &&
           code.where((before) => code.is(before, 'PrimaryGeneratedColumn'), at - 10, at).length > 0,
       )
-      return start && context.node.query?.statement.includes('IN (')
+      return start
         ? advice(
             `The generated key starts as empty text, at ${placeOf(start)}`,
             'TypeORM takes that for an id. Declare the property with no value.',

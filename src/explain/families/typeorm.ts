@@ -3,9 +3,9 @@
 import { stringsIn } from '../code/calls.ts'
 import { classAround } from '../code/classes.ts'
 import { importOf } from '../code/modules.ts'
-import { appFrames, placeOf, type Site } from '../code/site.ts'
+import { appFrames, onLine, placeOf, type Site, throwSite } from '../code/site.ts'
 import { findCalls, findInProject, isWholeProjectRead } from '../project.ts'
-import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
+import { advice, type ErrorContext, fixedRule, passedThrough, quote, rule } from '../rule.ts'
 import { appCall } from '../values/inputs.ts'
 
 export const typeorm = [
@@ -54,6 +54,28 @@ export const typeorm = [
     },
     (_, name) => removedGlobal(name),
   ),
+  rule({ name: /^SyntaxError$/, from: 'typeorm', order: 'first' }, (context) =>
+    context.node.frames[0]?.file?.endsWith('.ts') && !passedThrough(context, 'tsx', 'ts-node')
+      ? advice(
+          'A glob in the data source made Node load a TypeScript file',
+          'After a build, the globs in `entities` and `migrations` must match the compiled `.js` files. Start them from `__dirname`, or import the classes and list those.',
+        )
+      : undefined,
+  ),
+  rule({ message: /^Cannot access '(\w+)' before initialization/, order: 'first' }, async (context, name) => {
+    const site = await throwSite(context)
+    if (!site) return undefined
+    const { code } = site
+    const isType = (at: number) =>
+      code.is(at, name) && (code.is(at - 1, ':') || code.literal(at - 2) === 'design:type')
+    const relations = code.where((at) => code.is(at, 'OneToOne', 'ManyToOne'), site.index - 50, site.index)
+    return relations.length > 0 && onLine(site, isType).length > 0
+      ? advice(
+          `\`emitDecoratorMetadata\` reads ${quote(name)} before its class is declared`,
+          `Entities that refer to each other cannot both come first. Give the property the type ${quote(`Relation<${name}>`)}, with \`Relation\` from \`typeorm\`.`,
+        )
+      : undefined
+  }),
   fixedRule(
     /is defined as enum, but missing "enum"/,
     'The enum column has no list of values',
@@ -73,7 +95,7 @@ export const typeorm = [
           'TypeORM makes its entities with no arguments',
           "Make the constructor's parameters optional, and allow for their absence in its body.",
         )
-      return /[\\/]repository[\\/]Repository\.js$/.test(top?.compiled?.file ?? top?.file ?? '')
+      return top?.package?.name === 'typeorm' && /[\\/]Repository\.[jt]s$/.test(top.file ?? '')
         ? advice(
             'The repository was made without an entity and a manager',
             'In a class that extends `Repository`, call `super(Entity, dataSource.manager)`. Or use `dataSource.getRepository(Entity).extend({ … })`.',
@@ -190,7 +212,7 @@ async function unknownEntity(context: ErrorContext, entity: string) {
 /** A sentence on why the only pattern in `entities` does not match the entity's file. */
 async function missedByGlob(list: Site, entity: string): Promise<string | undefined> {
   const { context, code, index } = list
-  const glob = stringsIn(code, index + 1, code.after(index) - 2)
+  const glob = stringsIn(code, index + 1, code.after(index) - 2).trim()
   const [, folder, suffix] = /(?:(\w+)\/)?(?:\*\*\/)?\*(\.entity)?[^/]*$/.exec(glob) ?? []
   const [declared] = await findInProject(
     context,
