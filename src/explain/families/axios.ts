@@ -56,11 +56,18 @@ export const axios = [
     },
     badInterceptor,
   ),
-  fixedRule(
-    /^Data after transformation must be a string/,
-    'axios cannot send this value as a body',
-    'Pass an object, text or a buffer. An object is converted only when `Content-Type` is left out, or is for JSON or a form.',
-  ),
+  rule(/^Data after transformation must be a string/, async (context) => {
+    const [bare] = await findCalls(context, 'Axios')
+    return bare?.code.is(bare.index - 1, 'new', '.')
+      ? advice(
+          `The \`Axios\` class at ${placeOf(bare)} has no defaults`,
+          'So it does not turn an object into JSON. Use `axios.create`.',
+        )
+      : advice(
+          'axios cannot send this value as a body',
+          'Pass an object, text or a buffer. An object is converted only when `Content-Type` is left out, or is for JSON or a form.',
+        )
+  }),
   fixedRule(
     { message: /^target must be an object/, from: 'axios', order: 'first' },
     '`params`, or the data of a form, is not an object',

@@ -1,6 +1,6 @@
 // Fastify's plugins, hooks, schemas and replies.
 import { installedPackage, projectPackages } from '../packages.ts'
-import { advice, fixedRule, quote, rule } from '../rule.ts'
+import { advice, fixedRule, passedThrough, quote, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { appArgument, appCall } from '../values/inputs.ts'
 
@@ -109,10 +109,14 @@ export const fastify = [
     'Fastify 5 takes the port and the host as options',
     'Write `listen({ port, host })`.',
   ),
-  fixedRule(
-    { message: /^reply\.(?:status|code)\(\.\.\.\)\.json is not a function/, order: 'first' },
-    'A Fastify reply has no `json`',
-    'Use `send`, which turns an object into JSON.',
+  rule(
+    { message: /^(\w+)\.(?:status|code)\(\.\.\.\)\.json is not a function/, order: 'first' },
+    (context, name) =>
+      name === 'reply' ||
+      passedThrough(context, 'fastify') ||
+      projectPackages(context).includes('@nestjs/platform-fastify')
+        ? advice('A Fastify reply has no `json`', 'Use `send`, which turns an object into JSON.')
+        : undefined,
   ),
   rule(code('BAD_STATUS_CODE'), async (context) =>
     (await appCall(context))?.callee.name === 'redirect'

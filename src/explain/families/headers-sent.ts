@@ -3,8 +3,9 @@
 import { type Binding, bindingOf, declarationOf } from '../code/bindings.ts'
 import { definedAs } from '../code/definitions.ts'
 import { chainEndingAt, type Expression, rootOf } from '../code/expressions.ts'
-import { functionAround } from '../code/functions.ts'
+import { callbackUse, functionAround } from '../code/functions.ts'
 import { bracketsAround, isInCatch, signatureOf } from '../code/handlers.ts'
+import { fallsThrough } from '../code/handlers-flow.ts'
 import { appFrames, appSite, callAt, mark, placeOf, type Site, siteOf } from '../code/site.ts'
 import type { Code } from '../code/tokens.ts'
 import { findInProject } from '../project.ts'
@@ -193,10 +194,23 @@ function repeatedAnswer({ site: { code }, callee, response }: Answer): string | 
   return undefined
 }
 
-/** The failing call is in a callback, and the handler answers further down without waiting for it. */
+/** Both a callback and the handler around it answer. */
 function racingAnswer({ site: { code }, callee, response }: Answer): string | undefined {
   const handler = functionAround(code, response.index)
-  if (functionAround(code, callee.first) === handler) return undefined
+  if (functionAround(code, callee.first) === handler) {
+    const inner = callsOn(code, response, SENDERS, response.index, callee.first).findLast((at) => {
+      const fn = functionAround(code, at)
+      return (
+        fn &&
+        fn !== handler &&
+        callbackUse(code, fn) &&
+        code.at(code.at(fn.first).parent).parent === code.at(callee.first).parent
+      )
+    })
+    return inner === undefined
+      ? undefined
+      : `Line ${code.at(inner).line} answers in a callback, and the handler goes on after it. Answer in only one of the two places.`
+  }
   const around = bracketsAround(code, callee.first, response.from)
   const later = callsOn(code, response, SENDERS, callee.last + 1, response.to).find(
     (at) =>
@@ -249,39 +263,3 @@ const callsOn = (code: Code, response: Binding, methods: string[], first: number
     first,
     last,
   )
-
-/** Whether the code goes straight on from the call whose name is at `index` to the token at `failure`. */
-function fallsThrough(code: Code, index: number, failure: number): boolean {
-  const first = chainEndingAt(code, index)?.first ?? index
-  if (code.is(code.is(first - 1, 'await') ? first - 2 : first - 1, 'return', '=>', '?')) return false
-  const fn = functionAround(code, index)
-  if (fn && fn.last < failure) return false
-  const end = code.after(index + 1)
-  const next = code.is(end, ';') ? end + 1 : end
-  if (code.is(next, 'else')) return !holds(code, next, failure)
-  const leaves = (block: number) => (at: number) =>
-    code.is(at, 'return', 'throw', 'break', 'continue') &&
-    code.at(at).parent === block &&
-    !(code.is(at - 1, ')') && !code.endsValue(at - 1)) &&
-    code.endOf(at) < failure
-  for (const block of bracketsAround(code, first)) {
-    const after = code.after(block)
-    if (code.where(leaves(block), end, Math.min(after, failure)).length > 0) return false
-    if (after > failure) break
-    if (code.is(after, 'else', 'catch') && holds(code, after, failure)) return false
-  }
-  return true
-}
-
-/** Whether the `else` or `catch` branches that start at `keyword` contain a token. */
-function holds(code: Code, keyword: number, token: number): boolean {
-  let at = keyword
-  while (code.is(at, 'else', 'catch')) {
-    at++
-    if (code.is(at, 'if')) at++
-    if (code.is(at, '(')) at = code.after(at)
-    at = code.is(at, '{') ? code.after(at) : code.endOf(at) + 1
-    if (code.is(at, ';')) at++
-  }
-  return token < at
-}

@@ -30,7 +30,7 @@ export const nest = [
   rule(UNRESOLVED, unresolved),
   rule(/^Nest can't resolve dependencies of the (\w+) .{0,500}? at index \[(\d+)\]/s, badParameter),
   rule(
-    /^Nest cannot create the (\w+) instance\.\s+The module at index \[(\d+)\] of .* is undefined/s,
+    /^Nest cannot create the (\w+) instance\.\s+The \w+ at index \[(\d+)\] of .*?"(\w+)" array is undefined/s,
     undefinedImport,
   ),
   fixedRule(
@@ -98,11 +98,11 @@ async function badParameter(context: ErrorContext, consumer: string, position: s
     : undefined
 }
 
-async function undefinedImport(context: ErrorContext, name: string, position: string) {
+async function undefinedImport(context: ErrorContext, name: string, position: string, list: string) {
   const site = (await readModules(context)).find((module) => module.name === name)?.site
   if (!site) return undefined
   const { code, index } = site
-  const key = code.items(index + 2).find((at) => code.is(at, 'imports'))
+  const key = code.items(index + 2).find((at) => code.is(at, list))
   const start = key === undefined ? undefined : code.items(key + 2)[Number(position)]
   const item = start === undefined ? undefined : wholeChainAt(code, start)
   const imported = item && importOf(code, item)
@@ -110,7 +110,9 @@ async function undefinedImport(context: ErrorContext, name: string, position: st
   return item && cycle
     ? advice(
         `An import cycle leaves ${quote(item.text)} undefined`,
-        `${cycle}. Remove the cycle, or write ${quote(`forwardRef(() => ${item.text})`)} at ${placeOf(site)}, and the same on the other side.`,
+        list === 'imports'
+          ? `${cycle}. Remove the cycle, or write ${quote(`forwardRef(() => ${item.text})`)} at ${placeOf(site)}, and the same on the other side.`
+          : `${cycle}. Remove the cycle: import the class from its own file, and not through an index.`,
       )
     : undefined
 }

@@ -3,6 +3,7 @@
 import type { Dump, Solution } from '../../report/types.ts'
 import { isBranch } from '../../report/walk.ts'
 import { chainEndingAt, type Expression, memberOf } from '../code/expressions.ts'
+import { functionAround } from '../code/functions.ts'
 import { conditionAround } from '../code/handlers.ts'
 import { importOf } from '../code/modules.ts'
 import { placeOf, type Site } from '../code/site.ts'
@@ -10,7 +11,8 @@ import type { Code } from '../code/tokens.ts'
 import { projectPackages } from '../packages.ts'
 import { findCalls, findInProject, isWholeProjectRead, readProject } from '../project.ts'
 import { advice, type ErrorContext, quote } from '../rule.ts'
-import { capturedValue, isRequest, namesIn } from './lookup.ts'
+import { only } from './given.ts'
+import { capturedValue, isRequest, namesIn, ownNames } from './lookup.ts'
 import { earlierUse, frameworkOf, isOnSpareApp, ON_SPARE_APP } from './requests.ts'
 
 export interface Middleware {
@@ -53,6 +55,7 @@ export async function missingMiddleware(
   site: Site,
   { owner, name = '', text }: Expression,
 ): Promise<Solution | undefined> {
+  if (owner?.text === 'res') return ownMiddleware(site, 'res', name)
   if (!owner || !isRequest(owner)) return undefined
   const captured = capturedValue(site, owner)
   // A plain object with this name is a mock or the app's own data.
@@ -71,7 +74,18 @@ export async function missingMiddleware(
     )
   }
   const middleware = ADDED_BY.find(([names]) => names.test(name))?.[1]
-  if (!middleware) return undefined
+  if (!middleware)
+    return (
+      (await ownMiddleware(site, owner.text, name)) ??
+      (name === 'rawBody'
+        ? advice(
+            title,
+            framework === 'express'
+              ? 'Express keeps no raw body. Use `express.raw` on this route, or store the bytes from the `verify` option of the parser.'
+              : 'A body parser or a plugin must keep it. Add one that does, before this route.',
+          )
+        : undefined)
+    )
   if (framework !== 'express') {
     const plugin = middleware[framework]
     return plugin ? advice(title, `${quote(plugin)} adds it. Register that before the route.`) : undefined
@@ -82,6 +96,28 @@ export async function missingMiddleware(
     destroyedBefore(site, owner.first)
   if (destroyed) return advice(title, `${destroyed} Use \`regenerate\` to get a new one.`)
   return advice(title, await whyNotRun(site.context, middleware))
+}
+
+/** A member of the request or the response that one of the app's own middlewares adds. */
+async function ownMiddleware(site: Site, owner: string, name: string): Promise<Solution | undefined> {
+  const assignment = only(
+    await findInProject(
+      site.context,
+      `${owner}.${name}`,
+      (code, at) => code.is(at, name) && code.is(at - 2, owner) && code.is(at + 1, '='),
+    ),
+  )
+  const fn = assignment && functionAround(assignment.code, assignment.index)
+  const isElsewhere = fn && (assignment.file !== site.file || site.index < fn.first || site.index > fn.last)
+  if (!isElsewhere || !fn.parameters.some((at) => assignment.code.is(at, 'next'))) return undefined
+  // The middleware may have run, and assigned a value that was undefined.
+  const holder = site.frame.variables?.find((variable) => variable.name === owner)?.value
+  if (holder && ownNames(holder).includes(name)) return undefined
+  const earlier = earlierUse({ ...assignment, index: fn.first })
+  return advice(
+    `${quote(`${owner}.${name}`)} is undefined`,
+    `The middleware at ${placeOf(assignment)} sets it. ${earlier ? `That comes too late: move it above line ${earlier}.` : 'Check that it runs before this handler, and reaches that line with a value.'}`,
+  )
 }
 
 /** A sentence on a `session.destroy` shortly before a token. */
@@ -120,8 +156,10 @@ export async function whyNotRun(context: ErrorContext, { packages, usage }: Midd
   const condition = earlier ? undefined : conditionAround(setUp)
   if (condition)
     return `${middleware} is added only when the \`if\` on line ${condition} allows it. Add it always, or handle the case where it is off.`
-  return earlier
-    ? `${middleware} comes too late. Middleware runs in order: move it above line ${earlier}.`
+  if (earlier) return `${middleware} comes too late. Middleware runs in order: move it above line ${earlier}.`
+  const { code, index } = setUp
+  return code.is(index + 2, '{') && code.items(index + 2).some((at) => code.is(at, 'store'))
+    ? `${middleware} skips a request while its \`store\` is disconnected. Check that connection, and that the middleware is added before this route.`
     : `${middleware} has not run for this request. Pass it to \`app.use\` before this route is added.`
 }
 
