@@ -112,14 +112,6 @@ export const requestBodies = [
     'Send `charset=utf-8`, with the hyphen, or leave it out.',
   ),
   rule({ name: /^SyntaxError$/, message: /JSON/, order: 'first' }, mislabelledBody),
-  rule({ name: /^SyntaxError$/, message: /JSON/, order: 'last' }, (context) =>
-    typeof context.read('body') === 'string' && context.report.request
-      ? advice(
-          'The client sent a body that is not valid JSON',
-          'The parser refused it before the route ran. Look for a quote, a comma or a bracket that is missing, and build the body with `JSON.stringify`.',
-        )
-      : undefined,
-  ),
 ]
 
 async function unexpectedFile(context: ErrorContext) {

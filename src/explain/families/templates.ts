@@ -236,8 +236,7 @@ function whyNoLocal(local: Site, name: string): string {
     index: bracketsAround(local.code, local.index).at(-1) ?? local.index,
   })
   const condition = conditionAround(local)
-  if (condition)
-    return `${start}, but only when the \`if\` on line ${condition} allows it${earlier ? `, and after the route on line ${earlier}` : ''}. ${optional}`
+  if (condition) return `${start}, but only when the \`if\` on line ${condition} allows it. ${optional}`
   return earlier
     ? `${start}, which had not run for this request. Move that middleware above line ${earlier}.`
     : `${start}, which had not run for this request. Check the order of the middleware, and whether an earlier one failed. ${optional}`

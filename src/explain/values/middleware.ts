@@ -12,7 +12,7 @@ import { projectPackages } from '../packages.ts'
 import { findCalls, findInProject, isWholeProjectRead, readProject } from '../project.ts'
 import { advice, type ErrorContext, quote } from '../rule.ts'
 import { only } from './given.ts'
-import { capturedValue, isRequest, namesIn, ownNames } from './lookup.ts'
+import { capturedValue, isRequest, namesIn } from './lookup.ts'
 import { earlierUse, frameworkOf, isOnSpareApp, ON_SPARE_APP } from './requests.ts'
 
 export interface Middleware {
@@ -55,7 +55,7 @@ export async function missingMiddleware(
   site: Site,
   { owner, name = '', text }: Expression,
 ): Promise<Solution | undefined> {
-  if (owner?.text === 'res') return ownMiddleware(site, 'res', name)
+  if (owner?.text === 'res') return ownMiddleware(site, name)
   if (!owner || !isRequest(owner)) return undefined
   const captured = capturedValue(site, owner)
   // A plain object with this name is a mock or the app's own data.
@@ -74,18 +74,19 @@ export async function missingMiddleware(
     )
   }
   const middleware = ADDED_BY.find(([names]) => names.test(name))?.[1]
-  if (!middleware)
-    return (
-      (await ownMiddleware(site, owner.text, name)) ??
-      (name === 'rawBody'
-        ? advice(
-            title,
-            framework === 'express'
-              ? 'Express keeps no raw body. Use `express.raw` on this route, or store the bytes from the `verify` option of the parser.'
-              : 'A body parser or a plugin must keep it. Add one that does, before this route.',
-          )
-        : undefined)
+  if (
+    name === 'rawBody' &&
+    !readProject(site.context).sources.some(({ text }) =>
+      /rawBody\s*=[^=]/.test(text.replace(/(?:const|let|var) rawBody/g, '')),
     )
+  )
+    return advice(
+      title,
+      framework === 'express'
+        ? 'Express keeps no raw body. Use `express.raw` on this route, or store the bytes from the `verify` option of the parser.'
+        : 'A body parser or a plugin must keep it. Add one that does, before this route.',
+    )
+  if (!middleware) return undefined
   if (framework !== 'express') {
     const plugin = middleware[framework]
     return plugin ? advice(title, `${quote(plugin)} adds it. Register that before the route.`) : undefined
@@ -98,26 +99,26 @@ export async function missingMiddleware(
   return advice(title, await whyNotRun(site.context, middleware))
 }
 
-/** A member of the request or the response that one of the app's own middlewares adds. */
-async function ownMiddleware(site: Site, owner: string, name: string): Promise<Solution | undefined> {
+/** A member of the response that one of the app's own middlewares adds. */
+async function ownMiddleware(site: Site, name: string): Promise<Solution | undefined> {
   const assignment = only(
     await findInProject(
       site.context,
-      `${owner}.${name}`,
-      (code, at) => code.is(at, name) && code.is(at - 2, owner) && code.is(at + 1, '='),
+      `res.${name}`,
+      (code, at) => code.is(at, name) && code.is(at - 2, 'res') && code.is(at + 1, '='),
     ),
   )
   const fn = assignment && functionAround(assignment.code, assignment.index)
   const isElsewhere = fn && (assignment.file !== site.file || site.index < fn.first || site.index > fn.last)
-  if (!isElsewhere || !fn.parameters.some((at) => assignment.code.is(at, 'next'))) return undefined
-  // The middleware may have run, and assigned a value that was undefined.
-  const holder = site.frame.variables?.find((variable) => variable.name === owner)?.value
-  if (holder && ownNames(holder).includes(name)) return undefined
-  const earlier = earlierUse({ ...assignment, index: fn.first })
-  return advice(
-    `${quote(`${owner}.${name}`)} is undefined`,
-    `The middleware at ${placeOf(assignment)} sets it. ${earlier ? `That comes too late: move it above line ${earlier}.` : 'Check that it runs before this handler, and reaches that line with a value.'}`,
-  )
+  // An assignment to one of Express's own members is another mistake.
+  return isElsewhere &&
+    !/^(?:status|json|send|render|redirect|end|locals)$/.test(name) &&
+    fn.parameters.some((at) => assignment.code.is(at, 'next'))
+    ? advice(
+        `${quote(`res.${name}`)} is undefined`,
+        `The middleware at ${placeOf(assignment)} sets it. Check that it runs before this handler, and reaches that line with a value.`,
+      )
+    : undefined
 }
 
 /** A sentence on a `session.destroy` shortly before a token. */
