@@ -104,7 +104,9 @@ function badCode({ node, message }: ErrorContext) {
   if (line)
     return advice(
       `The mistake is on line ${line} of the template`,
-      'The code in its tags must be valid JavaScript.',
+      text.split('\n')[line - 1]?.includes('<!--')
+        ? 'Tags run inside an HTML comment too. Write `<%#` for a comment, or `<%%` to show a tag.'
+        : 'The code in its tags must be valid JavaScript.',
     )
   return (
     waiting &&

@@ -1,5 +1,7 @@
 // Fastify's plugins, hooks, schemas and replies.
+import { placeOf } from '../code/site.ts'
 import { installedPackage, projectPackages } from '../packages.ts'
+import { findInProject } from '../project.ts'
 import { advice, fixedRule, passedThrough, quote, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { appArgument, appCall } from '../values/inputs.ts'
@@ -90,10 +92,26 @@ export const fastify = [
     'Two routes have the same method and path',
     'Look for a route file that is registered twice, or for a missing `prefix`. A plugin wrapped in `fastify-plugin` ignores its prefix.',
   ),
+  rule(code('REP_INVALID_PAYLOAD_TYPE'), async (context) => {
+    const [custom] = await findInProject(context, /onSend|[sS]erializer/, (source, at) =>
+      /^(?:onSend|serializer|setReplySerializer|setSerializerCompiler|serializerCompiler)$/.test(
+        source.literal(at),
+      ),
+    )
+    return advice(
+      'The answer was not turned into text',
+      `${custom ? `Check that the hook or serializer at ${placeOf(custom)} returns a string. ` : ''}Fastify serialises a value only as JSON: with another \`Content-Type\`, send a string.`,
+    )
+  }),
   fixedRule(
-    code('REP_INVALID_PAYLOAD_TYPE'),
-    'An object was sent with a `Content-Type` that is not JSON',
-    'Fastify serialises objects only as JSON. Remove the header, or send a string. An `onSend` hook must return a string too.',
+    code('CTP_INVALID_JSON_BODY'),
+    'The client sent text that is not JSON',
+    'Check that it builds the body with `JSON.stringify`: `fetch` does not do that for an object. A form needs its own `Content-Type`.',
+  ),
+  fixedRule(
+    code('ROUTE_BODY_VALIDATION_SCHEMA_NOT_SUPPORTED'),
+    'This method has no body to validate',
+    'Put the schema under `querystring` or `params`, or make it a POST route.',
   ),
   fixedRule(
     code('LOG_INVALID_LOGGER_CONFIG'),

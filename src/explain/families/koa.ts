@@ -42,6 +42,11 @@ export const koa = [
     uncalledRoutes,
   ),
   fixedRule(
+    { message: /^The "(?:listener|requestListener)" argument .*an instance of Application/, order: 'first' },
+    'The app is an object, and not a request listener',
+    'For Koa, pass `app.callback()`.',
+  ),
+  fixedRule(
     /^\.keys required for signed cookies/,
     'There is no key to sign cookies with',
     'In Koa, set `app.keys = [secret]`. For `cookie-session`, pass `keys` or `secret`.',

@@ -26,8 +26,8 @@ export const passwords = [
           'The password comes first, and the stored hash second. Check that it was hashed when it was saved.',
         )
       : advice(
-          'bcrypt was given a string that is not a salt',
-          'If it is the number of rounds, as from an environment variable, convert it with `Number`.',
+          'bcrypt cannot use this salt or number of rounds',
+          'Rounds are a number from 4 to 31, and 10 is usual. Any string is taken for a salt, so convert an environment variable with `Number`.',
         ),
   ),
 ]

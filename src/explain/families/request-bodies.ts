@@ -107,6 +107,11 @@ export const requestBodies = [
   ),
   rule({ message: /^"\[object Object\]" is not valid JSON/, order: 'first' }, parsedTooEarly),
   fixedRule(
+    /^unsupported content encoding "(?:utf-?8|iso-8859-1|ascii)"/i,
+    'The client puts a charset in `Content-Encoding`',
+    'That header names a compression, such as `gzip`. Leave it out, or delete it in a middleware before the parser.',
+  ),
+  fixedRule(
     /^unsupported charset "UTF8"/,
     "The client's `Content-Type` misspells the charset",
     'Send `charset=utf-8`, with the hyphen, or leave it out.',

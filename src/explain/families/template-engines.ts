@@ -2,7 +2,7 @@
 
 import { shortPath } from '../../report/walk.ts'
 import { appFrames, placeOf } from '../code/site.ts'
-import { Disk } from '../disk.ts'
+import { Disk, entryType } from '../disk.ts'
 import { nearest } from '../nearest.ts'
 import { projectPackages } from '../packages.ts'
 import { findCalls, findInProject, readProject } from '../project.ts'
@@ -18,6 +18,13 @@ export const templateEngines = [
         'Use `ejs.renderFile`, or pass its path as the `filename` option. A relative path in `views` starts from the working directory.',
       )
     const disk = Disk.of(context.report.root)
+    if (from && !entryType(from))
+      return advice(
+        "The `filename` option is not the template's path",
+        'Includes are found from that file. Give its whole path, with the extension.',
+      )
+    if (from && disk && entryType(disk.path.resolve(disk.path.dirname(from), name)) === 'folder')
+      return advice(`${quote(name)} is a folder`, 'Add the name of the template in it.')
     const file =
       from &&
       disk &&

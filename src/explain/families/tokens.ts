@@ -158,7 +158,7 @@ export const tokens = [
   fixedRule(
     /^secretOr\w+Key must be an asymmetric key when using/,
     'This algorithm needs a PEM key: the private one to sign, and the public one to verify',
-    "For a shared secret, use `HS256`. Convert a JWK with `createPrivateKey` or `createPublicKey`. For a key from an environment variable, restore its line breaks: `.replaceAll('\\\\n', '\\n')`.",
+    "For a shared secret, use `HS256`. Convert a JWK with `createPrivateKey` or `createPublicKey`. If it is PEM, its text is damaged: for one from an environment variable, restore its line breaks: `.replaceAll('\\\\n', '\\n')`.",
   ),
   fixedRule(
     { name: /^JsonWebTokenError$/, message: /^invalid algorithm$/ },
