@@ -18,7 +18,8 @@ export const templateEngines = [
         'Use `ejs.renderFile`, or pass its path as the `filename` option. A relative path in `views` starts from the working directory.',
       )
     const disk = Disk.of(context.report.root)
-    if (from && !entryType(from))
+    const given = /^([^\n]+):\d+\n/.exec(context.message)?.[1]
+    if (given && !entryType(given))
       return advice(
         "The `filename` option is not the template's path",
         'Includes are found from that file. Give its whole path, with the extension.',
