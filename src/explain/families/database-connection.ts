@@ -1,6 +1,7 @@
 // The life of a SQL database's connections, pools and transactions.
 import { functionAround } from '../code/functions.ts'
 import { placeOf } from '../code/site.ts'
+import { CALLBACK_API } from '../databases/results.ts'
 import { clientsIn } from '../databases/settings.ts'
 import { advice, type ErrorContext, fixedRule, rule } from '../rule.ts'
 
@@ -11,9 +12,17 @@ const NO_CONNECTION = advice(
 
 export const databaseConnection = [
   fixedRule(
-    /Cannot use a pool after calling end|^Pool is closed|Called end on pool more than once|getConnection was called after the connection manager was closed/,
+    /Cannot use a pool after calling end|^Pool is closed|getConnection was called after the connection manager was closed/,
     'The pool was closed before this query',
     'Close it only when the app shuts down, and not after each request. In a script, await every query first.',
+  ),
+  fixedRule(
+    /Called end on pool more than once/,
+    'The pool was closed already',
+    'Close it once, when the app shuts down, and not after each request.',
+  ),
+  rule(/invoked await on the result of query that is not a promise/, () =>
+    advice('The query is not a promise', CALLBACK_API),
   ),
   fixedRule(
     /add new command when connection is in closed state|Cannot enqueue \w+ after (?:fatal error|invoking quit)|Client was closed and is not queryable|Client has encountered a connection error and is not queryable/,

@@ -19,7 +19,11 @@ async function diagnose(context: ErrorContext, name: string) {
   if (!site) return undefined
   const { code, index } = site
   const unpacked = only(
-    onLine(site, (at) => code.is(at, 'await') && code.is(at - 1, '=') && code.is(at - 2, ']')),
+    onLine(
+      site,
+      (at) =>
+        code.is(at, 'await') && (code.is(at - 1, 'of') || (code.is(at - 1, '=') && code.is(at - 2, ']'))),
+    ),
   )
   const value = code.is(index, name)
     ? chainEndingAt(code, index)

@@ -101,7 +101,15 @@ export const sqlColumns = [
     "The table's name was read as a column",
     'After `SET`, write each column without its table. If the row is an object, pass it with no braces around it.',
   ),
-  rule(/column "([\w.>-]+)" must appear in the GROUP BY|nonaggregated column '([\w.]+)'/, ungrouped),
+  rule(
+    /column "([\w.>-]+)" must appear in the GROUP BY|nonaggregated column '([\w.]+)'|'([\w.]+)' isn't in GROUP BY/,
+    ungrouped,
+  ),
+  fixedRule(
+    /cannot use column reference in DEFAULT expression/,
+    'The default was read as the name of a column',
+    'In SQL, text goes in single quotes.',
+  ),
   fixedRule(
     /aggregate functions are not allowed in WHERE|Invalid use of group function/,
     'An aggregate is used before the rows are grouped',

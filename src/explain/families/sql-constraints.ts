@@ -83,8 +83,7 @@ async function notNull(context: ErrorContext, column: string) {
   const suspect =
     absent.find(({ key, expression }) => plain(key ?? expression.name) === plain(column)) ??
     (unset.length > 1 ? undefined : only(absent))
-  if (call && suspect)
-    return explainAbsence(call.site, suspect.expression, 'undefined', 'The driver sends that as `NULL`.')
+  if (call && suspect) return explainAbsence(call.site, suspect.expression, 'undefined')
   if (column === 'id' && isOrm)
     return advice(
       'The model gives `id` no value',

@@ -71,6 +71,8 @@ const POSTGRES: Dialect = {
     ],
     [/(?<=int |integer )unsigned\b/i, 'Leave it out.'],
     [/^use\b/i, 'Name the database when you connect.'],
+    [/\bon update current_timestamp\b/i, 'Set the column in each `UPDATE`, or in a trigger.'],
+    [/(?<=^alter table \S+ )modify\b/i, 'Write `ALTER COLUMN name TYPE …`.'],
   ],
 }
 
@@ -100,6 +102,12 @@ const MYSQL: Dialect = {
       /\b(?:set|values) null\b(?! on)/i,
       'The value for `SET ?` or `VALUES ?` is undefined',
       'Check where it should get its value. If it is `req.body`, the body was not parsed.',
+    ],
+    [
+      /^set\b/i,
+      /^insert into \S+ ?(?:\([^)]*\)|values) ?set\b/i,
+      '`SET` takes the place of the columns and `VALUES`',
+      'Write `INSERT INTO table SET ?`.',
     ],
     [
       /^\[\]|^jsonb\b/i,
@@ -210,7 +218,7 @@ async function foreignSyntax(context: ErrorContext, dialect: Dialect, near: stri
       'A `?` was left without a value',
       'Sequelize takes the values in its options: `{ replacements: [value] }`.',
     )
-  const unquoted = sent.replace(/"[^"]*"|`[^`]*`|--.*/g, '')
+  const unquoted = sent.replace(/"[^"]*"|`[^`]*`/g, '')
   for (const [syntax, fix] of dialect.lacks) {
     const [found] = syntax.exec(unquoted) ?? []
     if (found) return advice(`${dialect.name} has no ${quote(found.toUpperCase())}`, fix)

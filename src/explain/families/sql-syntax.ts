@@ -114,7 +114,10 @@ async function syntaxError(context: ErrorContext, near: string) {
     new RegExp(`,\\s*(?:\\)|(?:${CLAUSE})\\s+(?![,=)]|from\\b))`, 'i').test(sent) &&
     new RegExp(`^(?:\\)|${CLAUSE}|order|group)`, 'i').test(near)
   )
-    return advice('The statement has a comma too many', `Remove the one before ${quote(word || ')')}.`)
+    return advice(
+      'The statement has a comma too many',
+      `Remove the one before ${quote(word || ')')}.${/,\s*\$\{\}/.test(written) ? ' If a value is pasted in there, it is empty.' : ''}`,
+    )
   const asName = new RegExp(
     `(?:\\b(?:from|into|update|join|table|exists)\\s+${word}\\b|[(,]\\s*${word}\\s*(?:[,)=]|from\\b|${TYPE})|\\b(?:select|set|where|and)\\s+${word}\\s*[,=])`,
     'i',
@@ -182,10 +185,15 @@ function misplacedPlaceholder(context: ErrorContext, near: string, sent: string,
       '`IN` cannot take an array',
       near === '?' ? 'Write one `?` for each item, in brackets.' : `Write ${quote(`= ANY(${near})`)}.`,
     )
+  if (before === 'is')
+    return advice(
+      '`IS` cannot take a placeholder',
+      `Write ${quote(`IS NOT DISTINCT FROM ${near}`)}, which matches \`NULL\` too.`,
+    )
   if (before === 'values')
     return advice(
-      'One placeholder cannot stand for a list of rows',
-      'Give each value a placeholder of its own, in brackets: `VALUES ($1, $2), ($3, $4)`.',
+      '`VALUES` needs brackets around each row',
+      'One placeholder holds one value, and not a list: `VALUES ($1, $2), ($3, $4)`.',
     )
   if (before && /^(?:interval|timestamp(?:tz)?|date|time)$/.test(before))
     return advice(

@@ -25,6 +25,11 @@ export const sqlTables = [
     const written = unquotedSpelling(await statementOf(context), table)
     if (written)
       return advice(`${quote(written)} needs double quotes`, `${FOLDS_CASE} Write ${quote(`"${written}"`)}.`)
+    if (context.message.includes('invalid reference'))
+      return advice(
+        `${quote(table)} cannot be used under that name there`,
+        'Once a table has an alias, use only that. A join sees only the tables before it.',
+      )
     const subquery = passedThrough(context, 'sequelize')
       ? ' With `limit` and `include`, Sequelize moves the join out of reach: set `subQuery: false`.'
       : ''

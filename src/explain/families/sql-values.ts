@@ -8,7 +8,7 @@ import { PASTED_VALUE, statementOf, writtenStatement } from '../values/statement
 
 export const sqlValues = [
   rule(
-    /invalid input syntax for (?:type )?([\w ]{1,30}): "(.{0,300})"|Incorrect (integer|decimal|double|date|datetime) value: '(?!\d{4}-\d\d-\d\dT|\d\d?[/.-]\d\d?[/.-]\d{4})(.{0,300}?)'(?= for)/,
+    /invalid input syntax for (?:type )?([\w ]{1,30}): "(.{0,300})"|Incorrect (integer|decimal|double|date|datetime) value: '(?!\d{10,13}'|\d{4}-\d\d-\d\dT|\d\d?[/.-]\d\d?[/.-]\d{4})(.{0,300}?)'(?= for)/,
     wrongType,
   ),
   rule(/invalid input syntax for type json|Invalid JSON text: "/, ({ message }) =>
@@ -94,7 +94,7 @@ export const sqlValues = [
             `${quote(left)} is compared with ${quote(right)}`,
             /=\s*\$\{\}/.test(await writtenStatement(context))
               ? PASTED_VALUE
-              : 'Postgres does not convert between these. Put a text value in single quotes. For two columns, give both the same type, or cast one with `::`.',
+              : 'Postgres does not convert between these. Put a text value in single quotes, and write a boolean as `true` or `false`. For two columns, give both the same type, or cast one with `::`.',
           ),
   ),
   rule(/operator does not exist: (text|character varying|json) (->>?|@>|\?) /, (_, type, operator) =>
@@ -187,10 +187,12 @@ async function wrongType(context: ErrorContext, type: string, value: string) {
       title,
       'It is a `Date` that was turned into text. Pass the `Date` itself, with a placeholder.',
     )
+  if (/^(?:true|false|on)$/.test(value) && type === 'integer')
+    return advice(title, 'It is a boolean as text, as from a form. Convert it to `1` or `0`.')
   if (/^-?\d+\.\d+$/.test(value) && /int/.test(type))
     return advice(title, 'It has a fraction. Round it, or make the column `numeric`.')
   if ((await writtenStatement(context)).includes(PASTE_MARK)) return advice(title, PASTED_VALUE)
-  if (/^\s*insert\s+into\s+\S+\s+values/i.test(await statementOf(context)))
+  if (/int|uuid/.test(type) && /^\s*insert\s+into\s+\S+\s+values/i.test(await statementOf(context)))
     return advice(
       title,
       'The insert does not list its columns, so its values fill them in order, starting with the id. List the columns.',

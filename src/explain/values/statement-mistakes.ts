@@ -33,13 +33,31 @@ export const MISTAKES: Mistake[] = [
     'Put it between the columns and the values.',
   ],
   [
-    /^\w+\s*=|^=$/,
-    /^\s*(?:delete|select\b[^()]*)\s+from\s+\w+\s+\w+\s*=/i,
+    /^\w+\s*=|^=$|^and\b/i,
+    /^\s*(?:delete|select\b[^()]*)\s+from\s+\w+\s+(?:and\s+)?\w+\s*=/i,
     '`WHERE` is missing',
     'Put it before the condition.',
   ],
   [/^[\w=]/, /^\s*update\s+\S+\s+(?!set\b)\w+\s*=/i, '`SET` is missing', 'Put it before the assignments.'],
   [/^\w/, /^\s*insert\s+(?!into\b)\w+\s*\(/i, '`INTO` is missing', 'Write `INSERT INTO`.'],
+  [
+    /^\w/,
+    /^\s*(?:select\s+\*|delete)\s+(?!from\b)\w+\s*(?:where\b|;?$)/i,
+    '`FROM` is missing',
+    'Put it before the table.',
+  ],
+  [
+    /^\w/,
+    /^\s*insert\s+into\s+[^\s(]+\s*\((?!\s*select)[^()]*\w\s+\w[^()]*\)\s*values/i,
+    'A comma is missing in the list of columns',
+    'Put one between each two, or quote a name that has a space in it.',
+  ],
+  [
+    /^foreign\b/i,
+    /[\w)]\s+foreign key\b(?<!\b(?:add|constraint \S+)\s+foreign key)/i,
+    '`FOREIGN KEY` is inside the definition of a column',
+    'There, write only `REFERENCES table (id)`. As a constraint of its own, it needs a comma before it.',
+  ],
   [/^value$/i, /^\s*insert\b/i, '`VALUE` is not a keyword', 'Write `VALUES`, also for one row.'],
   [
     /^if\b/i,

@@ -70,8 +70,9 @@ async function taggedStatement(context: ErrorContext): Promise<string> {
   return pieces.map((piece, index) => (index > 0 ? `$${index}${piece}` : piece)).join('')
 }
 
-/** The statement with its string literals emptied, so that their contents are not taken for SQL. */
-export const withoutStrings = (statement: string): string => statement.replace(/'(?:[^']|'')*'/g, "''")
+/** The statement with its string literals emptied and its comments removed, so that their contents are not taken for SQL. */
+export const withoutStrings = (statement: string): string =>
+  statement.replace(/'(?:[^']|'')*'|-- .*/g, (text) => (text.startsWith("'") ? "''" : ''))
 
 /** The columns that an `INSERT` lists, without quotes. */
 export const insertedColumns = (statement: string): string[] | undefined =>
@@ -89,10 +90,15 @@ export const driverField = (context: ErrorContext, key: string): string | undefi
 
 /** Advice for a keyword that is stuck to the word before it, because two pieces of SQL were joined with no space. */
 export function missingSpace(statement: string): Solution | undefined {
-  const [, keyword] =
+  const sent = withoutStrings(statement)
+  // In lower case, a keyword may be the end of a name, unless the statement has it nowhere else.
+  const keyword =
     /[a-z\d*](FROM|WHERE|SET|VALUES|AND|ORDER BY|GROUP BY|LIMIT|(?:INNER |LEFT )?JOIN|RETURNING)\s/.exec(
-      withoutStrings(statement),
-    ) ?? []
+      sent,
+    )?.[1] ??
+    ['from', 'where', 'order by'].find(
+      (word) => new RegExp(`[a-z\\d]${word}\\s`).test(sent) && !new RegExp(`\\b${word}\\b`, 'i').test(sent),
+    )
   return keyword
     ? advice(
         `There is no space before ${quote(keyword)}`,
