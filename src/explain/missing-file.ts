@@ -77,6 +77,12 @@ export async function missingFile(
       title,
       `${named(near)} does. Check the ${near.toLowerCase() === target.toLowerCase() ? 'letter case' : 'spelling'}.`,
     )
+  const nearFolder = entryType(folder) ? undefined : disk.correctPath(folder)
+  if (nearFolder?.toLowerCase() === folder.toLowerCase())
+    return advice(
+      `The folder ${named(folder)} does not exist`,
+      `${named(nearFolder)} does. Check the letter case.`,
+    )
   if (isWriting) return entryType(folder) ? undefined : missingFolder(folder)
 
   const sample = sampleOf(disk, target)
@@ -131,6 +137,8 @@ function malformedPath({ path }: Disk, given: string, title: string): Solution |
       'The path has a date with slashes, which make folders of its parts',
       'For a file name, write the date as `YYYY-MM-DD`.',
     )
+  const beforeDots = /^(.*[^./\\])\.\.[\\/]/.exec(given)?.[1]
+  if (beforeDots && entryType(path.resolve(beforeDots))) return advice(title, MISSING_SEPARATOR)
   if (given.startsWith('~/'))
     return advice(title, 'Only a shell expands `~`. Build the path from `os.homedir()`.')
   if (/(?:^|[\\/])file:/.test(given))

@@ -7,6 +7,7 @@ import { argumentsAt, callSite, mark, type Site } from '../code/site.ts'
 import { Disk } from '../disk.ts'
 import { advice, type ErrorContext, quote, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
+import { isUndefined } from '../values/inputs.ts'
 import { capturedValue, typeName } from '../values/lookup.ts'
 import { FINDERS } from '../values/method-results.ts'
 import { missingAwait } from '../values/promises.ts'
@@ -60,9 +61,9 @@ const OTHER_FORMS: [start: RegExp, title: string, fix: string][] = [
     "It was added to a variable that had no value. Start that as `''`.",
   ],
   [
-    /^\p{Cc}\ufffd/u,
+    /^\p{Cc}?\ufffd/u,
     'is compressed or binary',
-    'Unzip it first with `node:zlib`, or use `fetch`, which does that itself.',
+    'If it is compressed, unzip it with `node:zlib` first. If it is UTF-16, save it as UTF-8. Otherwise catch the error, and refuse the input.',
   ],
 ]
 
@@ -126,10 +127,18 @@ async function diagnose(context: ErrorContext) {
       `${subject} is undefined`,
       `\`?.\` gives that when ${quote(search.text)} matches nothing. Handle that case before parsing.`,
     )
-  if (message.startsWith('"undefined"'))
-    return site && argument && captured?.type !== 'string'
-      ? explainAbsence(site, argument, 'undefined', 'Check that there is something to parse first.')
-      : advice(`${subject} is undefined`, 'Check that there is something to parse first.')
+  if (message.startsWith('"undefined"')) {
+    const check = 'Check that there is something to parse first.'
+    // The word itself gives the same message, and a bare name may hold what another program sent.
+    const isKnown =
+      site && argument && (argument.owner ? captured?.type !== 'string' : await isUndefined(site, argument))
+    return isKnown
+      ? explainAbsence(site, argument, 'undefined', check)
+      : advice(
+          `${subject} is ${captured ? '' : 'undefined, or '}the word \`undefined\` as text`,
+          `${check} The word comes from sending or storing a value that is not set.`,
+        )
+  }
   if (captured?.type === 'array' || captured?.type === 'date')
     return advice(`${subject} is already ${typeName(captured)}`, 'Use it as it is, without `JSON.parse`.')
   if (
@@ -166,7 +175,7 @@ async function diagnose(context: ErrorContext) {
       `${subject} is plain text, not JSON`,
       `Check the status and \`Content-Type\`, and read it with \`text()\`.${lastCall}`,
     )
-  if (/^(?!true|false|null)[A-Za-z#]|^\d+[ ,:/-]/.test(start))
+  if (/^(?!true|false|null)[A-Za-z#,]|^\d+[ ,:/-]/.test(start))
     return advice(
       `${subject.replace('The text', 'The input')} is plain text, not JSON`,
       typeof body === 'string'

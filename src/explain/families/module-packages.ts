@@ -1,5 +1,6 @@
 // An import that Node takes for a package, and cannot find. It may be an alias or a path of the project's own.
 
+import { workingDirectory } from '../../platform/host.ts'
 import { dataField, isObject } from '../../report/reflect.ts'
 import type { Solution } from '../../report/types.ts'
 import { shortPath } from '../../report/walk.ts'
@@ -9,7 +10,7 @@ import { builtinNames, resolveFile } from '../code/modules.ts'
 import { type Disk, entryType } from '../disk.ts'
 import { folderContents } from '../disk-evidence.ts'
 import { nearest } from '../nearest.ts'
-import { declaredPackages, packageManager, packageName, withVersion } from '../packages.ts'
+import { declaredPackages, installedPackage, packageManager, packageName, withVersion } from '../packages.ts'
 import { advice, type ErrorContext, quote } from '../rule.ts'
 
 const USE_RELATIVE = 'Use a relative path, or `imports` in `package.json`.'
@@ -102,6 +103,12 @@ export function missingSubpath(
 ): Solution {
   if (name.startsWith('@types/')) return typesOnly(name)
   const label = withVersion(context, name, importer)
+  const exported = JSON.stringify(installedPackage(context, name, importer)?.exports ?? '')
+  if (exported.includes(`".${specifier.slice(name.length)}"`))
+    return advice(
+      `${label} lacks a file that its \`exports\` names`,
+      'If it is a workspace or comes from git, build it. Otherwise that version is broken: try another.',
+    )
   return specifier === name || specifier === `${name}/index.js`
     ? advice(
         `${label} is installed, but has no main file`,
@@ -135,16 +142,23 @@ function unknownAlias(disk: Disk, specifier: string, importer: string): Solution
       title,
       "`_moduleAliases` works only for `require`, and only after `require('module-alias/register')`. Put that first in the entry file.",
     )
-  const targets = configsAbove(disk, importer).flatMap((config) => mappedPaths(config, specifier) ?? [])
+  const configs = configsAbove(disk, importer)
+  const targets = configs.flatMap((config) => mappedPaths(config, specifier) ?? [])
   const [target] = targets
   // A loader that reads `paths` fails in the same way when the file is missing.
+  const isLoaded = /\.[cm]?tsx?$/.test(importer)
   const isAbsent =
-    /\.[cm]?tsx?$/.test(importer) &&
-    !targets.some((each) => fileIn(disk, disk.path.dirname(each), disk.path.basename(each)))
+    isLoaded && !targets.some((each) => fileIn(disk, disk.path.dirname(each), disk.path.basename(each)))
   if (target && isAbsent)
     return advice(
       `${quote(specifier)} stands for ${quote(shortPath(target, disk.root))}, which does not exist`,
       folderContents(disk, target) ?? 'Check `paths` in `tsconfig.json`.',
+    )
+  const config = configs.find((each) => mappedPaths(each, specifier))
+  if (isLoaded && config && config !== disk.path.join(workingDirectory() ?? disk.root, 'tsconfig.json'))
+    return advice(
+      `The alias ${quote(specifier)} is in ${quote(shortPath(config, disk.root))}, which may not be in use`,
+      `A loader such as tsx reads only the \`tsconfig.json\` of the working directory, or the one that \`--tsconfig\` names. ${USE_RELATIVE}`,
     )
   return target || /^[@~](?:\/|$)/.test(specifier)
     ? advice(title, `Node does not read \`paths\` in \`tsconfig.json\`. ${USE_RELATIVE}`)
