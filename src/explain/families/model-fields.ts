@@ -141,6 +141,8 @@ async function notGiven(context: ErrorContext) {
       'It makes the record from `where` and `defaults` alone. Put the other fields in `defaults`.',
     )
   const [whole, ...parts] = call ? recordValues(call) : []
+  if (call?.callee.name === 'create' && call.site.code.is(call.callee.last + 2, ')'))
+    return advice('`create` was given no values', `Pass an object with ${quoteAll(missing)}.`)
   const keys = parts.flatMap(({ keys }) => (keys.length === 1 ? keys : []))
   const absent = missing.filter((field) => !keys.includes(field.replace(/\..*/, '')))
   const { expression } = whole ?? {}

@@ -41,15 +41,6 @@ export const sequelizeAssociations = [
           : `Its name is its \`as\`, or else the other model's name, in the plural for a list.${aliases.length > 0 ? ` The project declares ${quoteAll(aliases)}.` : ''}`,
     )
   }),
-  rule({ message: /^Cannot create property '\w+' on string/, from: 'sequelize' }, async (context) => {
-    const method = (await appCall(context))?.callee.name ?? ''
-    return ASSOCIATIONS.includes(method)
-      ? advice(
-          `The second argument of ${quote(method)} is an object of options`,
-          "Write `{ foreignKey: '…' }`, or `{ as: '…' }`.",
-        )
-      : undefined
-  }),
   rule(/^Unknown attribute "\w+" passed as (sourceKey|targetKey)/, unknownKey),
   rule(
     /^\w+\.(\w+) called with something that's not a subclass of Sequelize\.Model/,

@@ -27,7 +27,7 @@ export const sequelizeQueries = [
     ),
   ),
   fixedRule(
-    /^Argument passed to findByPk is invalid/,
+    { message: /^Argument passed to findByPk is invalid/, order: 'last' },
     '`findByPk` takes the key itself',
     'Write `findByPk(id)`, or `findOne({ where: { id } })`.',
   ),
@@ -165,7 +165,10 @@ async function objectInCondition(context: ErrorContext, named?: string) {
 /** `findOrCreate` inserts when its search misses the row that holds the unique value. */
 async function hiddenRow(context: ErrorContext) {
   const call = await appCall(context)
-  return call?.callee.name === 'findOrCreate'
+  if (call?.callee.name !== 'findOrCreate') return undefined
+  const fields = [context.node, ...context.wrappers].flatMap(({ invalidFields }) => invalidFields ?? [])
+  const searched = givenValues(call).map(({ keys }) => keys.join('.'))
+  return fields.some(({ field }) => searched.includes(`where.${field}`))
     ? advice(
         '`findOrCreate` did not find the row that has this unique value',
         'So it tried to insert another. Keep only the unique columns in `where`, and put the rest in `defaults`. An `include` with a `where` needs `required: false`, and a soft-deleted row needs `paranoid: false`.',

@@ -12,6 +12,7 @@ import { installedPackage } from '../packages.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { missingSetting } from '../values/environment.ts'
+import { givenValues } from '../values/given.ts'
 import { appCall } from '../values/inputs.ts'
 
 /** The functions that first read a model's attributes, each with the way in which it fails when there are none. */
@@ -48,15 +49,22 @@ export const sequelize = [
   rule(/^Unrecognized datatype for attribute "([\w.]+)"/, async (context, attribute) => {
     const title = `The type of ${quote(attribute)} is undefined`
     const call = await appCall(context)
+    const keys = (call ? givenValues(call) : []).flatMap(({ keys }) =>
+      keys[0] === attribute.split('.').at(-1) ? (keys[1] ?? []) : [],
+    )
+    if (keys.length > 0 && !keys.includes('type'))
+      return advice(
+        `${quote(attribute)} has no \`type\``,
+        nearest('type', keys)
+          ? `It has ${quote(nearest('type', keys) ?? '')}. Check the spelling.`
+          : 'Each attribute needs one. Options of the model, such as `indexes` or `hooks`, go in the next argument.',
+      )
     for (const { expression } of call?.inputs ?? []) {
       const reason =
         call && /^[A-Z]/.test(expression.name ?? '') && (await databaseMember(call.site, expression))
       if (reason) return advice(title, reason)
     }
-    return advice(
-      title,
-      'Types are in capitals on `DataTypes`, such as `STRING`, `INTEGER` and `BOOLEAN`. Model options, such as `indexes`, go in the next argument.',
-    )
+    return advice(title, 'Types are in capitals on `DataTypes`, such as `STRING`, `INTEGER` and `BOOLEAN`.')
   }),
   fixedRule(
     /^No Sequelize instance passed/,
@@ -175,7 +183,12 @@ export const sequelize = [
       scope,
       declared.map(({ code, index }) => code.literal(index)),
     )
-    return near ? advice(`The model has no scope ${quote(scope)}`, `There is ${quote(near)}.`) : undefined
+    return advice(
+      `The model has no scope ${quote(scope)}`,
+      near
+        ? `There is ${quote(near)}.`
+        : "Declare it in `scopes` among this model's options, beside `defaultScope` and not inside it, or call `addScope` before this line.",
+    )
   }),
   rule(
     { message: /^(?:next|done|cb|callback|fn) is not a function/, from: 'sequelize', order: 'first' },
