@@ -23,11 +23,6 @@ export const queryDrizzle = [
     'It must be the `out` folder of `drizzle-kit generate`. A relative path starts from the working directory.',
   ),
   fixedRule(
-    /^There are multiple relations between/,
-    'Drizzle cannot tell which relations belong together',
-    'Give both sides of each the same `relationName`.',
-  ),
-  fixedRule(
     { message: /^colBuilder\.(?:setName|build) is not a function/, from: 'drizzle-orm' },
     'A value in the table is not a column',
     "Call each type, as in `text()`, and import it from this database's module. Relations and indexes go outside the columns.",

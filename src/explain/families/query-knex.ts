@@ -87,11 +87,6 @@ export const queryKnex = [
         ),
   ),
   fixedRule(
-    /^Cannot chain \.(?:first|pluck)\(\) on "(?:insert|update|del)"/,
-    'That method is only for a select',
-    'Take the row from the array that `returning` gives: `const [row] = await …`.',
-  ),
-  fixedRule(
     /^The migration directory is corrupt/,
     'The database lists a migration whose file is gone',
     'It was renamed or deleted, or is on another branch. Restore the file, or remove its row from `knex_migrations`.',
@@ -121,21 +116,10 @@ export const queryKnex = [
         : undefined
     },
   ),
-  rule(
-    {
-      message: /^The operator "undefined" is not permitted|^\(value \|\| ""\)\.toLowerCase is not a function/,
-      from: 'knex',
-    },
-    ({ message }) =>
-      message.includes('"undefined"')
-        ? advice(
-            '`where` was given one bare value',
-            'Name the column too: `where({ id })` or `where(column, value)`. For a piece of SQL, use `whereRaw`.',
-          )
-        : advice(
-            'The second of three arguments to `where` must be an operator',
-            'For several columns, pass one object: `where({ a, b })`.',
-          ),
+  fixedRule(
+    { message: /^The operator "undefined" is not permitted/, from: 'knex' },
+    '`where` was given one bare value',
+    'Name the column too: `where({ id })` or `where(column, value)`. For a piece of SQL, use `whereRaw`.',
   ),
   fixedRule(
     { message: /^The query is empty|^Empty \.update\(\) call detected/, from: 'knex' },

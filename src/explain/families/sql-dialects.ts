@@ -70,7 +70,6 @@ const POSTGRES: Dialect = {
       'Use `ON CONFLICT (column) DO UPDATE` or `DO NOTHING`.',
     ],
     [/(?<=int |integer )unsigned\b/i, 'Leave it out.'],
-    [/^use\b/i, 'Name the database when you connect.'],
     [/\bon update current_timestamp\b/i, 'Set the column in each `UPDATE`, or in a trigger.'],
     [/(?<=^alter table \S+ )modify\b/i, 'Write `ALTER COLUMN name TYPE …`.'],
   ],
@@ -102,12 +101,6 @@ const MYSQL: Dialect = {
       /\b(?:set|values) null\b(?! on)/i,
       'The value for `SET ?` or `VALUES ?` is undefined',
       'Check where it should get its value. If it is `req.body`, the body was not parsed.',
-    ],
-    [
-      /^set\b/i,
-      /^insert into \S+ ?(?:\([^)]*\)|values) ?set\b/i,
-      '`SET` takes the place of the columns and `VALUES`',
-      'Write `INSERT INTO table SET ?`.',
     ],
     [
       /^\[\]|^jsonb\b/i,
@@ -145,19 +138,12 @@ const MYSQL: Dialect = {
     [/\bilike\b/i, 'Use `LIKE`, which ignores letter case under the usual collations.'],
     [/\bon conflict\b/i, 'Use `ON DUPLICATE KEY UPDATE`.'],
     [/\bautoincrement\b/i, 'Write `AUTO_INCREMENT`.'],
-    [/\bfull outer join\b/i, 'Combine a left and a right join with `UNION`.'],
   ],
 }
 
 const SQLITE: Dialect = {
   name: 'SQLite',
   mistakes: [
-    [
-      /^\($/,
-      /\bdefault\s+\w+\(/i,
-      'A computed default needs brackets in SQLite',
-      'Write `DEFAULT (expression)`. For the time, write `DEFAULT CURRENT_TIMESTAMP`.',
-    ],
     [
       /^/,
       /^\s*alter table \S+ (?:alter|modify|change)\b/i,

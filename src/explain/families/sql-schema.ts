@@ -55,11 +55,10 @@ export const sqlSchema = [
               `Check that it, or its extension, was created in this database${message.includes('(') ? ', and the number and types of its arguments' : ''}.`,
             ),
   ),
-  rule(/column "(\w+)" (?:of relation "\w+" )?contains null values/, (_, column) =>
-    advice(
-      `Rows that exist have no value for ${quote(column)}`,
-      'Give the column a default. Or add it as nullable, fill it in, and then make it `NOT NULL`.',
-    ),
+  fixedRule(
+    /column "\w+" (?:of relation "\w+" )?contains null values|Cannot add a NOT NULL column with default value NULL/,
+    'Rows that exist have no value for this column',
+    'Give it a default. Or add it as nullable, fill it in, and then make it `NOT NULL`.',
   ),
   rule(
     /cannot (?:drop|truncate) (?:a )?table(?: \S+ because other objects| referenced in a foreign key)|Cannot (?:truncate a|drop) table .{0,100}foreign key|a parent row: a foreign key constraint fails$/,

@@ -185,11 +185,6 @@ function misplacedPlaceholder(context: ErrorContext, near: string, sent: string,
       '`IN` cannot take an array',
       near === '?' ? 'Write one `?` for each item, in brackets.' : `Write ${quote(`= ANY(${near})`)}.`,
     )
-  if (before === 'is')
-    return advice(
-      '`IS` cannot take a placeholder',
-      `Write ${quote(`IS NOT DISTINCT FROM ${near}`)}, which matches \`NULL\` too.`,
-    )
   if (before === 'values')
     return advice(
       '`VALUES` needs brackets around each row',

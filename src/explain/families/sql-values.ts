@@ -103,11 +103,6 @@ export const sqlValues = [
       'Make the column `jsonb`, or cast it with `::jsonb`. `->>` gives text, so use `->` for each step but the last.',
     ),
   ),
-  fixedRule(
-    /could not identify an equality operator for type json/,
-    '`DISTINCT`, `GROUP BY` and `UNION` cannot compare `json` values',
-    'Make the column `jsonb`, or leave it out.',
-  ),
   rule(
     /column "(\w+)" is of type ([\w [\]]{1,30}) but expression is of type ([\w [\]]{1,30})/,
     (_, column, type, given) =>

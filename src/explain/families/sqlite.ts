@@ -28,11 +28,6 @@ export const sqlite = [
     'This SQLite connection is in a transaction already',
     'An earlier one was not ended, or two requests share the connection. Commit or roll back on every path, and run one transaction at a time.',
   ),
-  fixedRule(
-    /^This database connection is busy executing a query/,
-    'The connection is still reading the rows of `iterate()`',
-    'Read them with `all()` before you write.',
-  ),
   rule(
     /^SQLite3 can only bind numbers|^Provided value cannot be bound to SQLite parameter/,
     async (context) => {
@@ -83,11 +78,6 @@ export const sqlite = [
     /SQLITE_MISMATCH|^datatype mismatch/,
     'SQLite needs a whole number here',
     'That goes for an `INTEGER PRIMARY KEY`, and for `LIMIT` and `OFFSET`. For text ids such as UUIDs, declare the column as `TEXT`.',
-  ),
-  fixedRule(
-    /Cannot add a NOT NULL column with default value NULL/,
-    'Rows that exist would have no value for the new column',
-    'Give it a default, or add it as nullable.',
   ),
   fixedRule(
     /^The database connection is not open|SQLITE_MISUSE: Database (?:handle )?is closed|^database is not open/,

@@ -39,7 +39,6 @@ export const MISTAKES: Mistake[] = [
     'Put it before the condition.',
   ],
   [/^[\w=]/, /^\s*update\s+\S+\s+(?!set\b)\w+\s*=/i, '`SET` is missing', 'Put it before the assignments.'],
-  [/^\w/, /^\s*insert\s+(?!into\b)\w+\s*\(/i, '`INTO` is missing', 'Write `INSERT INTO`.'],
   [
     /^\w/,
     /^\s*(?:select\s+\*|delete)\s+(?!from\b)\w+\s*(?:where\b|;?$)/i,
@@ -58,7 +57,6 @@ export const MISTAKES: Mistake[] = [
     '`FOREIGN KEY` is inside the definition of a column',
     'There, write only `REFERENCES table (id)`. As a constraint of its own, it needs a comma before it.',
   ],
-  [/^value$/i, /^\s*insert\b/i, '`VALUE` is not a keyword', 'Write `VALUES`, also for one row.'],
   [
     /^if\b/i,
     /\b(?:table|database|index)\s+\S+\s+if\s+(?:not\s+)?exists/i,
