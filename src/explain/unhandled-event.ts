@@ -14,9 +14,11 @@ export function missingListener(thrown: unknown): Solution | undefined {
   const stack = mark && orUndefined(() => String(Object.getOwnPropertyDescriptor(thrown, mark)?.value()))
   const emitter = stack && /^Emitted 'error' event on (\w{1,60}) instance/m.exec(stack)?.[1]
   if (!emitter || emitter.endsWith('Server')) return undefined
+  // node-redis makes its clients from a class that is just called `Class`.
+  const label = emitter === 'Class' ? 'client' : quote(emitter)
   const isStream = /Stream$|^(?:Readable|Writable|Transform|PassThrough)$/.test(emitter)
   return advice(
-    `Nothing listens for \`error\` on the ${quote(emitter)}`,
+    `Nothing listens for \`error\` on the ${label}`,
     `So the event ends the process, and no \`try\` can catch it. Add a listener.${isStream ? ' `pipe` does not pass errors on, but `pipeline` does.' : ''}`,
   )
 }

@@ -21,6 +21,7 @@ import { Databases } from './databases.js'
 const NODE = process.env.CORPUS_NODE ?? process.execPath
 const PROBE = new URL('probe.js', import.meta.url).href
 const BATCH = fileURLToPath(new URL('batch.js', import.meta.url))
+const PROGRAMS_PER_PROCESS = 120
 const PACKAGE_FOLDERS = ['test/full/advice', 'test/full/prisma', 'test/full/queries', 'test']
 
 export const readSets = (folder) =>
@@ -67,6 +68,7 @@ export class Runner {
   #root = realpathSync(mkdtempSync(join(tmpdir(), 'whoops-corpus-')))
   #databases = new Databases()
   #batch
+  #batched = 0
 
   async run({ files, uses, env: ownEnv, isAlone, schemas }) {
     const [entry] = Object.keys(files)
@@ -77,6 +79,11 @@ export class Runner {
       const args = [...(isCompiled ? ['--import', 'tsx'] : []), '--import', PROBE, entry]
       const { stdout, stderr } = await run(NODE, args, { cwd, env })
       return JSON.parse(/^OUTCOME (.*)/m.exec(stdout)?.[1] ?? 'null') ?? { crash: stdout + stderr }
+    }
+    // Programs leave servers and async contexts behind, which slow every later one.
+    if (++this.#batched % PROGRAMS_PER_PROCESS === 0) {
+      this.#batch?.kill('SIGKILL')
+      this.#batch = undefined
     }
     this.#batch ??= fork(BATCH, { execPath: NODE, execArgv: [], env: cleanEnv(), stdio: 'ignore' })
     const exited = new AbortController()
