@@ -1,6 +1,7 @@
 // What the corpus's programs share: the helpers that they may call, and the summary of their failure.
+import { subscribe } from 'node:diagnostics_channel'
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
+import { readFileSync, writeSync } from 'node:fs'
 import { createServer } from 'node:http'
 import { Whoops } from 'ts-whoops'
 
@@ -34,6 +35,18 @@ async function listen(listener) {
   await once(server, 'listening')
   return server
 }
+
+/** The system gives free ports from here up, and the default port of every database is lower. */
+const FIRST_FREE_PORT = 32_768
+
+// A client that falls back to its default address could reach a real server on the developer's machine.
+subscribe('net.client.socket', ({ socket }) =>
+  socket.on('connectionAttempt', (address, port) => {
+    if (/^(?:127\.|::1$|::ffff:127\.)/.test(address) && port >= FIRST_FREE_PORT) return
+    writeSync(1, `\nThe program tried to reach ${address}:${port}\n`)
+    process.kill(process.pid, 'SIGKILL')
+  }),
+)
 
 /** Defines the globals that programs use. */
 export function defineHelpers(whoops) {
