@@ -1,9 +1,11 @@
 // Looks for an undeclared name outside its scope: on objects, in the request, in packages and in other files.
 
 import { shortPath } from '../report/walk.ts'
+import type { Binding } from './code/bindings.ts'
 import { bindingOf, bindingsOf, visibleAt } from './code/bindings.ts'
+import { chainEndingAt } from './code/expressions.ts'
 import { functionAround, functionsAround } from './code/functions.ts'
-import { builtinModule, exportsOf } from './code/modules.ts'
+import { builtinModule, exportsOf, importOf, resolveFile } from './code/modules.ts'
 import type { Site } from './code/site.ts'
 import { argumentsAt, placeOf, siteOf } from './code/site.ts'
 import type { Code } from './code/tokens.ts'
@@ -45,6 +47,13 @@ export function nearby({ code, index, frame, context }: Site, name: string): str
     []
   if (name === 'req' && code.isVariable(first) && /^_?r/.test(code.at(first).text))
     return `The handler on line ${code.at(first).line} calls its first parameter ${quote(code.at(first).text)}.`
+  const helper = functionsAround(code, index).find(({ parameters }) =>
+    parameters.some((at) => code.is(at, 'req', 'res')),
+  )
+  const isHelper =
+    helper?.name && helper.parameters.some((at) => !/^_?(?:req|res|next|err)/.test(code.at(at).text))
+  if (/^(?:req|res|next)$/.test(name) && isHelper)
+    return `${quote(helper.name ?? '')} has no parameter of that name. Add one, and pass it in the call.`
   if (/^(?:req|res|next)$/.test(name) && hasHandlerParameters)
     return 'Add it to the parameters of the handler: `(req, res, next)`.'
   const { params = {}, query = {}, body } = context.report.request ?? {}
@@ -126,6 +135,14 @@ export async function outOfReach(site: Site, name: string): Promise<string | und
   const isNamesake = ({ file }: ProjectFile) =>
     file !== site.file && file.replace(/^.*[\\/]|\.\w+$|[._-]/g, '').toLowerCase() === name.toLowerCase()
   const namesake = only(readProject(context).sources.filter(isNamesake))
+  const isLoaded = ({ name: other, index }: Binding) => {
+    const variable = chainEndingAt(code, index)
+    const specifier = other !== name && variable && importOf(code, variable)?.specifier
+    return !!specifier && resolveFile(site.file, specifier) === namesake?.file
+  }
+  const loaded = namesake && bindingsOf(code).find(isLoaded)
+  if (loaded)
+    return `Line ${code.at(loaded.index).line} takes the file of that name as ${quote(loaded.name)}. Use that, or make this one from it.`
   if (namesake && name.length > SHORT_NAME)
     return `The project has ${quote(shortPath(namesake.file, context.report.root))}. If you mean what that exports, import it in this file.`
   const [stored] = bindingOf(code, 'req', site.index) ? await findCalls(context, 'set', name) : []

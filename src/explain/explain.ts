@@ -4,6 +4,7 @@ import type { Guard } from '../platform/guard.ts'
 import type { InspectedError } from '../report/error-tree.ts'
 import { readSolutions } from '../report/solutions.ts'
 import type { ErrorNode, Report, Solution } from '../report/types.ts'
+import type { Origin } from '../reporters/reporter.ts'
 import type { SourceReader } from '../source/sources.ts'
 import type { ErrorContext } from './rule.ts'
 import { likelyRules, matchPatterns } from './triggers.ts'
@@ -15,8 +16,8 @@ export interface Evidence {
   /** Every error in the tree, each with the value that it came from. A wrapper comes before its cause. */
   errors: InspectedError[]
   sources: SourceReader
-  /** Set for a rejection that nothing handled. */
-  isUnhandled?: boolean
+  /** How the failure arrived, if it was not just inspected. */
+  origin?: Origin
   /** Called when a rule throws. The other rules still run. */
   fail?: Guard['fail']
 }
@@ -56,16 +57,17 @@ export async function explain(evidence: Evidence): Promise<Solution[]> {
 }
 
 /** Advice on how the error got past the app's own handling, beside the advice that was `found` on its cause. */
-async function whyNotCaught({ report, errors: [first], sources, isUnhandled }: Evidence, found: Solution[]) {
+async function whyNotCaught({ report, errors: [first], sources, origin }: Evidence, found: Solution[]) {
   if (!first) return undefined
   const { node, read, thrown } = first
   // A listener would only hide a mistake in the code, which a rule has explained by now.
   const isExpected = read('syscall') || node.name === 'TimeoutError' || found.length === 0
   const isSaid = found.some(({ description }) => description?.includes('for `error`'))
   const listener = isExpected && !isSaid ? missingListener(thrown) : undefined
-  if (listener || !isUnhandled) return listener
-  const { whyUnhandled } = await import('./unhandled-rejection.ts')
-  return whyUnhandled({ node, wrappers: [], message: '', read, report, sources })
+  const context = { node, wrappers: [], message: '', read, report, sources }
+  if (listener) return listener
+  if (origin === 'unhandledRejection') return (await import('./unhandled-rejection.ts')).whyUnhandled(context)
+  return origin === 'uncaughtException' ? (await import('./uncaught.ts')).whyUncaught(context) : undefined
 }
 
 /** A wrapper that repeats its cause's code or message is about the same mistake, and has the better frames. */

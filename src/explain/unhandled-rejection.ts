@@ -5,7 +5,7 @@ import { bindingsOf, bodyAfter } from './code/bindings.ts'
 import { definedAs } from './code/definitions.ts'
 import type { Expression } from './code/expressions.ts'
 import { chainEndingAt, chainStartingAt, wholeChainAt } from './code/expressions.ts'
-import { callbackUse, functionAround } from './code/functions.ts'
+import { callbackUse, functionAround, tryAround } from './code/functions.ts'
 import type { Site } from './code/site.ts'
 import { appFrames, callAt, lineOf, siteOf } from './code/site.ts'
 import { findCalls, findInProject } from './project.ts'
@@ -55,11 +55,8 @@ const isUse = ({ code, index }: Site): boolean => bodyAfter(code, index + 1) ===
 function escapesTry({ site, call }: StartingCall): Solution | undefined {
   const { code } = site
   const isStatement = code.is(call.first - 1, '{', '}', ';') || code.endsValue(call.first - 1)
-  const start = functionAround(code, call.first)?.body ?? -1
-  let block = code.at(call.first).parent
-  while (block > start && !code.is(block - 1, 'try')) block = code.at(block).parent
-  if (!isStatement || block <= start || !code.is(code.after(block), 'catch') || call.text.includes('.catch('))
-    return undefined
+  const block = tryAround(code, call.first, functionAround(code, call.first))
+  if (!isStatement || block === undefined || call.text.includes('.catch(')) return undefined
   const title = `The \`try\` ${lineOf(site, block)} cannot catch this`
   return call.owner?.name === 'forEach'
     ? advice(

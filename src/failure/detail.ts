@@ -37,9 +37,8 @@ export async function addDetail(
 
   await confirmTemplateLines(errors, reader)
   await services.variables?.attach(errors, reader, draft.scope)
-  const isUnhandled = origin === 'unhandledRejection'
   // It needs no deadline: it reads files synchronously, and a `sourceLoader` has a deadline of its own.
-  report.solutions = await explain({ report, errors, sources: reader, isUnhandled, fail: guard.fail }).catch(
+  report.solutions = await explain({ report, errors, sources: reader, origin, fail: guard.fail }).catch(
     (error) => {
       guard.fail('diagnosis', error)
       return []

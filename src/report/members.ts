@@ -1,5 +1,5 @@
 // Remembers the method names of dumped values, which diagnosis needs. They are never part of a report.
-import { isProxy } from './reflect.ts'
+import { dataField, isProxy } from './reflect.ts'
 import type { Dump } from './types.ts'
 
 const MAX_PROTOTYPES = 20
@@ -22,6 +22,15 @@ export function keptMembers(dump: Dump): string[] | undefined {
   const members = kept.get(dump)
   const inherited = members && namesOn(members.holder)
   return inherited && [...members.own, ...inherited]
+}
+
+/** A method that the dumped value inherits, as a dump of its own. */
+export function keptMethod(dump: Dump, name: string): Dump | undefined {
+  const members = kept.get(dump)
+  const method = members && !members.own.includes(name) && dataField(members.holder, name)
+  return typeof method === 'function'
+    ? keepMembers({ type: 'function', value: `function ${name}` }, method)
+    : undefined
 }
 
 /** The own and inherited names of an object. Undefined for a proxy, which may have any name. */

@@ -16,9 +16,8 @@ let current
 
 // A socket or timer that an earlier program left behind may still fail.
 const isCurrent = () => (owner.getStore() ?? current) === current
-process.on('uncaughtException', (thrown) => isCurrent() && current.fail(thrown))
-// With a listener here, the registered instance reports a rejection and the process lives on.
-process.on('unhandledRejection', () => {})
+// With listeners here, the registered instance reports a crash and the process lives on.
+for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, () => {})
 
 /** Some libraries keep their state in the module, so each program must find them unused. */
 function resetLibraries() {
@@ -44,7 +43,7 @@ async function run({ cwd, entry, env }) {
     finish(outcomeOf(report, thrown))
   }
   const whoops = new Whoops({ ...WITH_VARIABLES, root: cwd, reporters: [record], limits: { hook: DEADLINE } })
-  defineHelpers(whoops.register({ ...ONLY_CAPTURE, rejections: true }))
+  defineHelpers(whoops.register({ warnings: false }))
   current = { fail: async (thrown) => record(await whoops.inspect(thrown), { thrown }) }
   const timer = setTimeout(finish, DEADLINE, { crash: 'The program did not fail' })
   owner.run(current, () => import(pathToFileURL(join(cwd, entry))).catch(current.fail))

@@ -1,6 +1,7 @@
 // Finds the functions in a file, what each returns, and the call that each is passed to.
-import { bodyAfter } from './bindings.ts'
-import { chainEndingAt, type Expression } from './expressions.ts'
+
+import { bodyAfter, declarationOf } from './bindings.ts'
+import { chainEndingAt, type Expression, wholeChainAt } from './expressions.ts'
 import type { Code } from './tokens.ts'
 
 /** A function, a method or an arrow function. The numbers are indexes of tokens. */
@@ -129,4 +130,19 @@ function withParametersAt(code: Code, index: number): FunctionCode | undefined {
 function beforeTypeParameters(code: Code, opener: number): number {
   if (!code.is(opener - 1, '>')) return opener
   return code.where((at) => code.is(at, '<'), opener - MAX_TYPE_PARAMETERS, opener).at(-1) ?? opener
+}
+
+/** The list that a variable takes its items from, in `for … of` or as a callback's parameter. */
+export function listOf(code: Code, item: Expression): Expression | undefined {
+  const binding = declarationOf(code, item)
+  if (binding && code.is(binding.index + 1, 'of')) return wholeChainAt(code, binding.index + 2)
+  const fn = binding?.kind === 'parameter' ? functionAround(code, binding.index) : undefined
+  return fn && callbackUse(code, fn)?.callee.owner
+}
+
+/** The block of the `try` with a `catch` that holds a token, within the function `fn` or else the file. */
+export function tryAround(code: Code, index: number, fn: FunctionCode | undefined): number | undefined {
+  for (let block = code.at(index).parent; block > (fn?.body ?? -1); block = code.at(block).parent)
+    if (code.is(block - 1, 'try') && code.is(code.after(block), 'catch')) return block
+  return undefined
 }

@@ -70,12 +70,24 @@ export function importOf(
 function requiredAt(code: Code, first: number, path: string[], last: number) {
   const isImport = code.is(first, 'await') && code.is(first + 1, 'import')
   const argument = first + (isImport ? 3 : 2)
-  if (!(isImport || code.is(first, 'require')) || code.at(argument).kind !== 'string') return undefined
-  const specifier = code.literal(argument)
-  if (last === argument + 1) return { specifier, path }
-  return last === argument + 3 && code.isProperty(last)
+  const specifier = isImport || code.is(first, 'require') ? specifierAt(code, argument) : undefined
+  if (specifier === undefined) return undefined
+  const closer = code.after(argument - 1) - 1
+  if (last === closer) return { specifier, path }
+  return last === closer + 2 && code.isProperty(last)
     ? { specifier, path: [code.at(last).text, ...path] }
     : undefined
+}
+
+/** A module's name as a string, or a path that is put together from `__dirname` and strings. */
+function specifierAt(code: Code, first: number): string | undefined {
+  const last = code.endOf(first)
+  if (first === last) return code.at(first).kind === 'string' ? code.literal(first) : undefined
+  const strings = code.where((at) => code.at(at).kind === 'string', first, last).map((at) => code.literal(at))
+  const rest = code.where((at) => code.at(at).kind !== 'string' && !code.is(at, ','), first, last)
+  const form = rest.map((at) => code.at(at).text).join('')
+  if (form === '__dirname+') return `.${strings.join('')}`
+  return /^path\.(?:join|resolve)\(__dirname\)$/.test(form) ? `./${strings.join('/')}` : undefined
 }
 
 export function exportsOf(code: Code): Exports {

@@ -34,6 +34,10 @@ export const insidePackage = [
     { message: /arguments? (?:is )?required|Illegal arguments|Received undefined/, order: 'first' },
     readFromWrongThis,
   ),
+  rule(
+    { name: /^TypeError$/, message: /([\w$]+)\.[\w$]+ is not a function$/, order: 'first' },
+    promiseArgument,
+  ),
   rule({ name: /^TypeError$/, message: MISUSED, order: 'last' }, wrongImport),
   rule(
     { name: /^TypeError$/, message: /([\w$]+)\.([\w$]+) is not a function$/, order: 'last' },
@@ -60,12 +64,14 @@ async function readFromWrongThis(context: ErrorContext) {
   return call && member?.owner && member.name ? wrongThis(call.site, member.owner, member.name) : undefined
 }
 
-async function promiseArgument(context: ErrorContext) {
+/** `key` is the name of the option that the message blames, if it blames one. */
+async function promiseArgument(context: ErrorContext, key?: string) {
   const call = await packageCall(context)
   // These take a promise on purpose.
   if (!call || /[pP]romise|[tT]imeout|[rR]etry|^expect|^p[A-Z]/.test(call.callee.text)) return undefined
+  const values = givenValues(call).filter(({ keys }) => !key || keys.at(-1) === key)
   const isPromise = ({ value }: Given) => value?.type === 'opaque' && /^Promise\b/.test(value.value)
-  const expression = only(givenValues(call).filter(isPromise))?.expression
+  const expression = only(key ? values : values.filter(isPromise))?.expression
   if (expression) mark(call.site, expression)
   return expression && missingAwait(call.site, expression)
 }

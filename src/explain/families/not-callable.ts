@@ -88,7 +88,8 @@ async function diagnose(context: ErrorContext) {
   const holder = capturedValue(site, owner)
   if (owner && holder && name && namesIn(holder)?.includes(name) === false) {
     const related = relatedMethod(site, owner, name)
-    const version = notInVersion(site, owner, name)
+    const isPrimitive = /^(?:string|number|boolean)$/.test(holder.type)
+    const version = isPrimitive ? undefined : notInVersion(site, owner, name)
     return related && version
       ? { ...version, description: `${related.description} ${version.description}` }
       : (related ?? version ?? (await actualType(site, owner, name)) ?? unseenValue(site, owner, name))

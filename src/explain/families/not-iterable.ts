@@ -10,7 +10,7 @@ import { explainAbsence } from '../values/absence.ts'
 import { arrayHint, capturedValue, isNullish, isPromise, typeName } from '../values/lookup.ts'
 import { originOf } from '../values/origin.ts'
 import { missingAwait } from '../values/promises.ts'
-import { missingReturning } from '../values/results.ts'
+import { missingReturning, sqlIn } from '../values/results.ts'
 import { whyNoResult } from '../values/returns.ts'
 
 export const notIterable = [rule({ name: /^TypeError$/, message: / is not (?:async )?iterable/ }, diagnose)]
@@ -18,7 +18,7 @@ export const notIterable = [rule({ name: /^TypeError$/, message: / is not (?:asy
 async function diagnose(context: ErrorContext) {
   const site = await callSite(context)
   const subject = site && iterated(site)
-  if (!site || !subject) return site && unpackedItem(site)
+  if (!site || !subject) return site && (unpackedItem(site) ?? unpackedWrite(site))
   if (
     context.node.frames[0] !== site.frame &&
     argumentsAt(site).length > 1 &&
@@ -82,6 +82,21 @@ function unpackedItem(site: Site) {
       ? 'It is undefined. Check what the caller passes.'
       : "To take an object's properties, use `{ }`. For pairs of keys and values, go through `Object.entries`, or an array's `entries()`.",
   )
+}
+
+/** `const [[row]] = await db.query(…)`, where the statement gives no rows. */
+function unpackedWrite(site: Site) {
+  const { code } = site
+  const [equals] = onLine(site, (at) => code.is(at, '=') && code.is(at - 1, ']') && code.is(at + 1, 'await'))
+  const call = equals === undefined ? undefined : wholeChainAt(code, equals + 2)
+  const isNested = equals !== undefined && code.is((code.at(equals - 1).pair ?? 0) + 1, '[')
+  const verb = call && isNested && /^\s*(insert|update|delete)\b/i.exec(sqlIn(code, call))?.[1]
+  return verb
+    ? advice(
+        `The ${quote(verb.toUpperCase())} gives no rows to unpack`,
+        'It gives one object, with counts such as `affectedRows`. Take that with one pair of brackets.',
+      )
+    : undefined
 }
 
 /** A call of one of the app's functions, which returns an object or nothing. */

@@ -14,7 +14,7 @@ import { capturedValue, ownNames } from '../values/lookup.ts'
 
 /** The ways in which libraries say that they were given nothing. */
 const SAYS_ABSENT =
-  /\bundefined\b|\bNaN\b|\bnull\b|requires?d?\b|missing|should be (?:set|defined|given|an? )|must (?:be|have|provide|specify|pass)|\bprovided?\b|not (?:set|specified|defined)|\bempty\b|expect(?:s|ed|ing)\b|needs? |Illegal arguments|Invalid (?:URL|input)/i
+  /\bundefined\b|\bNaN\b|\bnull\b|requires?d?\b|missing|should be (?:set|defined|given|an? )|must (?:be|have|provide|specify|pass)|\bprovided?\b|not (?:set|specified|defined)|\bempty\b|expect(?:s|ed|ing)\b|needs? |has no entry|Illegal arguments|Invalid (?:URL|input)/i
 /** A complaint about a value that was there. An undefined argument beside it may well be optional. */
 const SAYS_OUT_OF_RANGE =
   /must be (?:one of|positive|greater|less|between|at (?:least|most)|unique|in the range|[<>]|a valid HTTP token \["(?!undefined))/i

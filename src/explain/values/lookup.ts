@@ -1,6 +1,6 @@
 // Looks up an expression's value at the throw, in the frame's variables and in the request.
 
-import { keptMembers, namesOn } from '../../report/members.ts'
+import { keptMembers, keptMethod, namesOn } from '../../report/members.ts'
 import type { Dump } from '../../report/types.ts'
 import { isBranch } from '../../report/walk.ts'
 import type { Expression } from '../code/expressions.ts'
@@ -105,7 +105,7 @@ function propertyOf(holder: Dump | undefined, key: string | undefined): Dump | u
     if (entry || (holder.omitted && holder.type === 'array')) return entry?.value
   }
   if (holder.type === 'string' && /^\d/.test(key)) return undefined
-  return namesIn(holder)?.includes(key) === false ? UNDEFINED : undefined
+  return namesIn(holder)?.includes(key) === false ? UNDEFINED : keptMethod(holder, key)
 }
 
 /** Reads a part of the request from the report, for when the variables lack it or have it behind a getter. */

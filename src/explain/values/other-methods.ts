@@ -42,7 +42,7 @@ export function relatedMethod(site: Site, owner: Expression, name: string): Solu
   return related.length > 0 && related.length <= MAX_RELATED
     ? advice(
         title,
-        `The nearest that it has ${related.length > 1 ? 'are' : 'is'} ${quoteAll(related)}. The code may be written for another version.`,
+        `The nearest that it has ${related.length > 1 ? 'are' : 'is'} ${quoteAll(related)}. Otherwise it may come from a plugin, or from another version.`,
       )
     : undefined
 }

@@ -3,8 +3,8 @@
 import type { Solution } from '../../report/types.ts'
 import { declarationOf, definitionOf } from '../code/bindings.ts'
 import { definedAs } from '../code/definitions.ts'
-import { type Expression, wholeChainAt } from '../code/expressions.ts'
-import { callbackOf, callbackUse, functionAround } from '../code/functions.ts'
+import type { Expression } from '../code/expressions.ts'
+import { callbackOf, listOf } from '../code/functions.ts'
 import { importOf } from '../code/modules.ts'
 import { lineOf, type Site } from '../code/site.ts'
 import { isQuery } from '../databases/objects.ts'
@@ -37,12 +37,7 @@ export async function missingAwait(site: Site, expression: Expression): Promise<
 
 /** The call `list.map(async …)` whose result the expression is an item of. */
 function asyncMapBehind({ code }: Site, item: Expression): Expression | undefined {
-  const binding = declarationOf(code, item)
-  const fn = binding?.kind === 'parameter' ? functionAround(code, binding.index) : undefined
-  const looped =
-    binding && code.is(binding.index + 1, 'of') ? wholeChainAt(code, binding.index + 2) : undefined
-  const list =
-    (fn && callbackUse(code, fn)?.callee.owner) ?? looped ?? (definitionOf(code, item) ?? item).owner
+  const list = listOf(code, item) ?? (definitionOf(code, item) ?? item).owner
   const made = list && (definitionOf(code, list) ?? list)
   return made?.owner?.name === 'map' && callbackOf(code, made)?.isAsync ? made : undefined
 }

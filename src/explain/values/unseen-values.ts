@@ -1,9 +1,10 @@
 // A missing method on a value that no variable holds, such as the result of a call or a literal.
 
 import type { Solution } from '../../report/types.ts'
+import { isBranch } from '../../report/walk.ts'
 import { definedAs } from '../code/definitions.ts'
 import type { Expression } from '../code/expressions.ts'
-import { wholeChainAt } from '../code/expressions.ts'
+import { memberOf, wholeChainAt } from '../code/expressions.ts'
 import { resultsOf } from '../code/functions.ts'
 import { builtinModule, importOf, resolveFile } from '../code/modules.ts'
 import type { Site } from '../code/site.ts'
@@ -14,7 +15,7 @@ import { advice, quote, quoteAll } from '../rule.ts'
 import { isLiteral } from './clues.ts'
 import { only } from './given.ts'
 import { textOf } from './inputs.ts'
-import { capturedValue, publicNames } from './lookup.ts'
+import { capturedValue, publicNames, typeName } from './lookup.ts'
 import { RENAMED } from './methods.ts'
 import { originOf } from './origin.ts'
 import { namesOf } from './shapes.ts'
@@ -25,6 +26,8 @@ const PROTOTYPES: [type: string, prototype: object][] = [
   ['a number', Number.prototype],
   ['a Date', Date.prototype],
 ]
+
+const MAX_LISTED = 12
 
 /** Advice from the source alone, on why `owner` has no method `name`. */
 export async function unseenValue(
@@ -53,12 +56,20 @@ export async function unseenValue(
     )
   const call = owner.kind === 'await' ? owner.owner : owner
   if (call?.kind === 'call' || call?.kind === 'new') return wrongResult(site, call, name, title)
-  const names = (await namesOf(site, owner))?.filter(
-    (each) => each !== 'prototype' && !(each in Function.prototype),
-  )
-  const own = publicNames(names ?? [])
+  const names = await namesOf(site, owner)
   if (!names || names.includes(name) || owner.text === 'this') return undefined
-  const listed = own.length > 0 ? ` It has ${quoteAll(own)}.` : ''
+  const captured = capturedValue(site, owner)
+  const isMethod = (each: string) =>
+    each !== 'prototype' &&
+    !(each in Function.prototype) &&
+    (!captured || capturedValue(site, memberOf(owner, each))?.type === 'function')
+  const methods = publicNames(names).filter(isMethod)
+  const type =
+    isBranch(captured) &&
+    captured.className &&
+    ` It is ${typeName(captured)}. Check that this is the object that you mean.`
+  const listed =
+    methods.length > MAX_LISTED ? type || '' : methods.length > 0 ? ` It has ${quoteAll(methods)}.` : ''
   const source = sourceOf(site, importOf(code, owner)?.specifier)
   return source || listed ? advice(title, `${source ?? ''}${listed}`.trim()) : undefined
 }

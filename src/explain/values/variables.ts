@@ -47,6 +47,12 @@ export async function variableClue(
   const assignments = assignmentsTo(code, binding)
   if (binding.kind === 'parameter') {
     if (assignments.length > 0) return undefined
+    if (code.is(binding.index - 2, 'catch') && !code.isProperty(binding.index - 2))
+      return state
+        ? cause(
+            `The \`catch\` ${lineOf(site, binding.index)} took it: something threw or rejected with no value. Pass an \`Error\` there.`,
+          )
+        : undefined
     const clue = await parameterClue(site, binding, state)
     return clue || !state || binding.path.length > 0
       ? clue

@@ -1,7 +1,9 @@
 // A method that was called on a near relative of the object that has it, such as a schema in place of its model.
+
 import { isBranch } from '../../report/walk.ts'
 import { definitionOf } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
+import { listOf } from '../code/functions.ts'
 import { importOf, resolveFile } from '../code/modules.ts'
 import { codeOf, type Site } from '../code/site.ts'
 import { quote } from '../rule.ts'
@@ -100,7 +102,8 @@ export async function wrongObject(
     isPlain &&
     (captured.type === 'object' ? !(name in Array.prototype) : /^(?:save|populate|toObject)$/.test(name))
   ) {
-    const source = definitionOf(site.code, owner)
+    const list = listOf(site.code, owner)
+    const source = definitionOf(site.code, list ?? owner) ?? list
     const [plain] = source
       ? site.code.where(
           (at) => site.code.is(at, 'lean', 'raw', 'toObject', 'toJSON', 'aggregate', 'updateOne'),
