@@ -30,6 +30,7 @@ export async function missingFile(
   const named = (file: string) => quote(shortPath(file, disk.root))
   const title = `${named(given)} does not exist`
   const missingFolder = (folder: string) =>
+    higherFolder(disk, folder) ??
     advice(`The folder ${named(folder)} does not exist`, `Create it first, ${MAKE_FOLDER}`)
   const malformed = malformedPath(disk, given, title)
   if (malformed) return malformed
@@ -53,6 +54,12 @@ export async function missingFile(
     return advice(
       title,
       `The path is the text in quotes. If you mean the variable ${quote(given)}, leave the quotes out.`,
+    )
+
+  if (/^(?:[A-Z]+_){2,}[A-Z]+$|<[\w -]+>|\bpath\/to\//.test(given))
+    return advice(
+      title,
+      'It looks like a placeholder, or the name of a setting. Put the real path in its place.',
     )
 
   const [caller] = callers
@@ -123,13 +130,37 @@ export async function missingFile(
     (path.dirname(folder) === path.sep
       ? 'A leading `/` means the root of the disk: for a folder of the project, leave it out.'
       : 'It is outside the project: it may be a path of another machine, or one that the container does not mount.')
-  return advice(`The folder ${named(folder)} does not exist`, fix + (ignored || ` ${evidence}`))
+  return (
+    higherFolder(disk, folder) ??
+    advice(`The folder ${named(folder)} does not exist`, fix + (ignored || ` ${evidence}`))
+  )
+}
+
+/** The missing part of a folder's path exists further up, as when it was joined to the wrong `__dirname`. */
+function higherFolder(disk: Disk, folder: string): Solution | undefined {
+  const named = (file: string) => quote(shortPath(file, disk.root))
+  const [start, ...above] = disk.ancestors(folder).filter((each) => disk.contains(each) && entryType(each))
+  if (!start) return undefined
+  const found = above
+    .map((each) => disk.path.join(each, disk.path.relative(start, folder)))
+    .find((each) => each !== start && entryType(each) === 'folder')
+  return found
+    ? advice(
+        `The folder ${named(folder)} does not exist`,
+        `${named(found)} does. If you mean that, the path starts too deep, in ${named(start)}: go up with \`..\`. Otherwise create it first, ${MAKE_FOLDER}`,
+      )
+    : undefined
 }
 
 /** A path whose text shows the mistake. */
 function malformedPath({ path }: Disk, given: string, title: string): Solution | undefined {
   if (given.includes('[object '))
     return advice('An object was pasted into the path', 'Use the property of it that holds the name.')
+  if (/^(["']).*\1[;,]?$/.test(given))
+    return advice(
+      'The path has quotes around it',
+      'They are part of the text. Remove them where it is set: `JSON.stringify` adds them, and only a shell needs them.',
+    )
   if (path.sep === '/' && given.includes('\\') && entryType(given.replaceAll('\\', '/')))
     return advice(title, 'A backslash separates folders only on Windows. Write `/`, which works everywhere.')
   if (/\b\d{1,2}\/\d{1,2}\/\d{4}\b[^/]*$/.test(given) && !entryType(path.dirname(given)))

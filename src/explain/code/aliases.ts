@@ -14,11 +14,17 @@ function readConfig(config: string): Code {
   return new Code(bytes?.toString(bytes[0] === 0xff ? 'utf16le' : 'utf8') ?? '', false)
 }
 
+/** The value of an option in such a file, if it is a string. */
+export function settingOf(config: string, key: string, code = readConfig(config)): string | undefined {
+  const [value] = code.where((at) => code.literal(at - 2) === key && code.is(at - 1, ':'))
+  return value === undefined ? undefined : code.literal(value)
+}
+
 /** The folder that `baseUrl` names in a `tsconfig.json` or `jsconfig.json`. */
 export function baseUrlOf(config: string, code = readConfig(config)): string | undefined {
   const path = builtin('node:path')
-  const [value] = code.where((at) => code.literal(at - 2) === 'baseUrl' && code.is(at - 1, ':'))
-  return value === undefined ? undefined : path?.resolve(path.dirname(config), code.literal(value))
+  const value = settingOf(config, 'baseUrl', code)
+  return value === undefined ? undefined : path?.resolve(path.dirname(config), value)
 }
 
 /** The paths that `paths` in such a file maps a specifier to. Nothing if no pattern matches. */

@@ -32,6 +32,7 @@ const OTHER_FORMS: [start: RegExp, title: string, fix: string][] = [
     'is an object, and not text',
     'Read or convert it to text first. For a `Blob` or a `File`, await `text()`.',
   ],
+  [/^\w+\(\) \{|^function\b/, 'is a function', 'Call it, and parse its result.'],
   [/^%(?:7B|5B|22)/, 'is still URL-encoded', 'Decode it first with `decodeURIComponent`.'],
   [
     /^eyJ/,
@@ -162,9 +163,9 @@ async function diagnose(context: ErrorContext) {
   if (/Unexpected (?:end of JSON|EOF)/.test(message)) {
     const state = text === undefined ? 'empty or cut short' : text.trim() ? 'cut short' : 'empty'
     const fix = isFetched
-      ? 'An answer such as 204 has no body: check before calling `json()`.'
-      : file
-        ? 'A JSON file needs at least `{}`.'
+      ? 'If there may be no body, as in a 204 answer or a GET request, check before calling `json()`.'
+      : file && state !== 'cut short'
+        ? 'A JSON file needs at least `{}`. If the app writes it too, wait for that to finish before reading.'
         : state === 'empty'
           ? 'Handle that case before parsing.'
           : 'Check that all of it is there before parsing.'

@@ -6,6 +6,9 @@ import { Disk, entryType } from '../disk.ts'
 import { advice, type ErrorContext, errorField, fixedRule, quote, rule } from '../rule.ts'
 import { appCall, knownValue, textOf } from '../values/inputs.ts'
 
+const CHECK_PATH =
+  'Check its path. A relative one starts from the working directory, or from the `cwd` option.'
+
 export const childProcesses = [
   rule({ code: /^ENOENT$/, message: /^spawn/ }, missingProgram),
   rule({ code: /^EACCES$/, message: /^spawn/ }, (context) =>
@@ -49,7 +52,9 @@ async function failedCommand(context: ErrorContext) {
   if (status === '127')
     return advice(
       'The shell did not find the program',
-      'Check that it is installed and on `PATH`. Programs in `node_modules/.bin` are on it only in npm scripts.',
+      /: \S*\/\S+: (?:not found|No such file)/.test(context.message)
+        ? CHECK_PATH
+        : 'Check that it is installed and on `PATH`. Programs in `node_modules/.bin` are on it only in npm scripts.',
     )
   if (
     status === '1' &&
@@ -124,7 +129,7 @@ function missingProgram(context: ErrorContext) {
   const script = isWindows ? ' On Windows, a `.cmd` script such as `npm` needs `shell: true`.' : ''
   return advice(
     `The program ${quote(command)} was not found`,
-    `Check that it is installed and on \`PATH\`.${script}`,
+    /[\\/]/.test(command) ? CHECK_PATH : `Check that it is installed and on \`PATH\`.${script}`,
   )
 }
 

@@ -49,8 +49,8 @@ export const crypto = [
   ),
   fixedRule(
     { code: /^ERR_OSSL_(?:EVP_)?WRONG_FINAL_BLOCK_LENGTH$/ },
-    'The encrypted data is incomplete, or is read in another encoding',
-    'Join the results of `update` and `final` when encrypting, and decrypt from the same encoding.',
+    'The encrypted data is not a whole number of blocks',
+    'If it was stored as text, decrypt from the same encoding, such as `hex` or `base64`. If it is incomplete, join the results of `update` and `final` when encrypting. If it is empty or was never encrypted, skip it.',
   ),
   fixedRule(
     /^Unsupported state or unable to authenticate data/,
@@ -64,8 +64,8 @@ export const crypto = [
   ),
   fixedRule(
     { code: /^ERR_CRYPTO_HASH_FINALIZED$/ },
-    'A hash object can be used only once',
-    'Call `createHash` or `createHmac` again for each value.',
+    '`digest` was already called on this hash',
+    'If it is kept for several values, call `createHash` or `createHmac` again for each. If a stream feeds it, call `digest` only on `end`: `finish` can come before the last `data`. If the result is needed twice, keep it in a variable.',
   ),
   fixedRule(
     { code: /^ERR_CRYPTO_TIMING_SAFE_EQUAL_LENGTH$/ },
@@ -89,7 +89,7 @@ export const crypto = [
         )
       : advice(
           'OpenSSL cannot read the key or certificate',
-          "Pass the PEM file's contents, and not its path, and check that it is of the right kind: private, public or certificate. In an environment variable, line breaks often become `\\n`: restore them with `.replaceAll('\\\\n', '\\n')`.",
+          "It needs PEM text of the right kind (private, public or certificate) with its `-----BEGIN` and `-----END` lines, and not a path or a plain secret. In an environment variable, line breaks often become `\\n`: restore them with `.replaceAll('\\\\n', '\\n')`.",
         )
   }),
   fixedRule(

@@ -15,12 +15,15 @@ export const files = [
   fixedRule(
     { code: /^EISDIR$/, message: /directory, read$/, order: 'last' },
     'The path that was read is a folder',
-    'When reading all that `readdir` lists, skip the folders: pass `{ withFileTypes: true }` and check `isFile()`.',
+    'If it comes from `readdir`, skip the folders: pass `{ withFileTypes: true }` and check `isFile()`. Otherwise check whether the name that should follow the folder is missing or empty.',
   ),
-  fixedRule(
-    { code: /^EEXIST$/, message: /, mkdir / },
-    'The folder is already there',
-    'Pass `{ recursive: true }` to `mkdir`, which accepts a folder that exists.',
+  rule({ code: /^EEXIST$/, message: /, mkdir / }, (context) =>
+    entryType(errorField(context, 'path') ?? '') === 'file'
+      ? advice('A file already has this name', 'If you mean the folder around it, pass `path.dirname(…)`.')
+      : advice(
+          'The folder is already there',
+          'Pass `{ recursive: true }` to `mkdir`, which accepts a folder that exists.',
+        ),
   ),
   fixedRule(
     { code: /^ENOTEMPTY$/, message: /, rmdir / },
@@ -71,14 +74,14 @@ export const files = [
         : undefined,
   ),
   fixedRule(
-    { code: /^EXDEV$/ },
+    { code: /^EXDEV$/, message: /, rename / },
     '`rename` cannot move a file to another disk or mount',
     'Copy it with `copyFile`, and then delete the original.',
   ),
   fixedRule(
     { code: /^EMFILE$/, order: 'last' },
     'Too many files are open at once',
-    'Work through them in batches rather than all in parallel, and close each handle. `ulimit -n` shows the limit.',
+    'If many are opened in parallel, work through them in batches. If this comes after a while, look for handles or sockets that are never closed. `ulimit -n` shows the limit.',
   ),
   fixedRule(
     { code: /^(?:ENOSPC|EMFILE)$/, message: /, watch/ },

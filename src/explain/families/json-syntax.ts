@@ -67,10 +67,14 @@ export function syntaxMistake(
   const position = positionOf(context)
   const title = (at: number) => `${subject} is not valid JSON${placeIn(text, at)}`
   const isDocument = text !== undefined && /^\s*[{[]/.test(text)
-  if (message.includes('non-whitespace character after JSON') && (text === undefined || isDocument))
+  const isNextLine = !isDocument && text?.[position - 1] === '\n'
+  if (
+    message.includes('non-whitespace character after JSON') &&
+    (text === undefined || isDocument || isNextLine)
+  )
     return advice(
       `${subject} goes on after its JSON ends${placeIn(text, position)}`,
-      aboutRest(text?.slice(position)),
+      aboutRest(isNextLine ? undefined : text?.slice(position)),
     )
   if (isDocument) {
     for (const match of text.slice(0, MAX_TEXT).matchAll(MISTAKES)) {

@@ -3,9 +3,8 @@
 import { dataField } from '../../report/reflect.ts'
 import type { Solution } from '../../report/types.ts'
 import { readManifest } from '../../source/disk.ts'
-import { bindingOf } from '../code/bindings.ts'
 import { asPath, builtinNames, isRelative, resolveFile, SOURCE_EXTENSIONS } from '../code/modules.ts'
-import { callSite, codeOf } from '../code/site.ts'
+import { codeOf } from '../code/site.ts'
 import { Disk, entryType } from '../disk.ts'
 import {
   folderContents,
@@ -154,12 +153,6 @@ async function missingFile(
   const title = `${named(target)} does not exist`
   const joined = withSeparator(disk, target, [importer], SOURCE_EXTENSIONS)
   if (joined) return advice(title, `${named(joined)} does. ${MISSING_SEPARATOR}`)
-  const variable = await unfilledVariable(context, path.basename(target))
-  if (variable)
-    return advice(
-      title,
-      `If you mean the variable, write ${quote(`\${${variable}}`)} in the template string.`,
-    )
   const sibling = existing(target.replace(/\.[cm]?[jt]sx?$/, ''))
   if (sibling && /\.[cm]?tsx?$/.test(sibling)) return uncompiled(named(sibling))
   if (sibling && /\.[cm]?ts$/.test(target))
@@ -183,14 +176,6 @@ async function missingFile(
     )
   }
   return advice(title, whyAbsent(disk, target, importer))
-}
-
-/** The last part of the path, if it is the name of an earlier variable, written bare between backticks. */
-async function unfilledVariable(context: ErrorContext, name: string): Promise<string | undefined> {
-  const site = await callSite(context)
-  if (!site?.code.at(site.index + 2).text.endsWith(`/${name}\``)) return undefined
-  const binding = bindingOf(site.code, name, site.index)
-  return binding && binding.value !== site.index && binding.index < site.index ? name : undefined
 }
 
 /** The strongest evidence about a file that no small change to the path would find. */

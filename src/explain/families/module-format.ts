@@ -1,14 +1,18 @@
 // Mix-ups between ES modules and CommonJS.
 
 import type { Frame } from '../../report/types.ts'
+import { shortPath } from '../../report/walk.ts'
+import { settingOf } from '../code/aliases.ts'
 import { codeOf, onLine, throwSite } from '../code/site.ts'
+import type { Code } from '../code/tokens.ts'
+import { Disk, entryType } from '../disk.ts'
 import { LINKS } from '../links.ts'
 import { packageName } from '../packages.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, firstFrameLine, fixedRule, isEvaluated, quote, rule } from '../rule.ts'
+import { configsAbove, packageAround } from './module-packages.ts'
 
 const OR_COMMONJS = 'To keep the file as CommonJS, name it `.cjs`.'
-const MAKE_MODULE = 'Set `"type": "module"` in the nearest `package.json`, or name the file `.mjs`.'
 const EXPORT = `Use \`export\` or \`export default\`. ${OR_COMMONJS}`
 const IN_ES_MODULES: Record<string, string> = {
   require: `Use \`import\`, or make a \`require\` with \`createRequire(import.meta.url)\` from \`node:module\`. ${OR_COMMONJS}`,
@@ -64,6 +68,9 @@ async function diagnose(context: ErrorContext) {
   const { node, message } = context
   switch (node.code) {
     case 'ERR_REQUIRE_ESM': {
+      const required = /^require\(\) of ES Module (.+?\.js) /.exec(message)?.[1]
+      const code = required && (await codeOf(context, required))
+      if (code && isCommonJs(code)) return markedAsModule(context, required)
       const requirer = packageName(
         / from \S*node_modules\/(\S+) not supported/.exec(message.replaceAll('\\', '/'))?.[1] ?? '',
       )
@@ -75,7 +82,7 @@ async function diagnose(context: ErrorContext) {
         )
       return advice(
         '`require` was used on an ES module',
-        'Load it with `await import(…)`, or make the requiring file an ES module.',
+        'Load it with `await import(…)`, or upgrade to Node 22.12, which allows this. If TypeScript turns your `import` into `require`, set its `module` to `NodeNext`.',
         LINKS.moduleSystem,
       )
     }
@@ -132,6 +139,15 @@ async function diagnose(context: ErrorContext) {
       (message.includes('ES module') ||
         firstFrameLine(context).includes('file://') ||
         /\.m?tsx?$/.test(frame?.file ?? ''))
+    if (fix && isModule && frame?.package && frame.file) {
+      const code = await codeOf(context, frame.file)
+      return code && isCommonJs(code)
+        ? markedAsModule(context, frame.file)
+        : advice(
+            `${quote(frame.package.name)} uses ${quote(name)}, which does not exist in an ES module`,
+            'Update the package, or load its CommonJS build with `require`.',
+          )
+    }
     return fix && isModule
       ? advice(`${quote(name)} does not exist in an ES module`, fix, LINKS.moduleSystem)
       : undefined
@@ -150,6 +166,23 @@ async function diagnose(context: ErrorContext) {
         : 'The package is at fault, or is made for bundlers. Look for a newer version, or another entry of it.',
     )
   const file = node.frames[0]?.file ?? ''
+  const title = 'This file has ES module syntax, but was loaded as CommonJS'
+  const site = await throwSite(context)
+  if (
+    site?.code.is(site.index, 'import', 'export') &&
+    !site.code.is(site.index + 1, '.') &&
+    site.code.at(site.index).parent >= 0
+  )
+    return advice(
+      `This ${quote(site.code.at(site.index).text)} is inside a function or a block`,
+      'It works only at the top level of an ES module. In CommonJS, use `require` and `module.exports`.',
+    )
+  const config = emittingConfig(context, file)
+  if (config)
+    return advice(
+      title,
+      `The compiler keeps \`import\` and \`export\`, because of \`module\` in ${quote(shortPath(config, context.report.root))}. Set that to \`CommonJS\` for the server's code, and build again.`,
+    )
   const code = await codeOf(context, file)
   const [required] =
     code?.where((at) => code.is(at, 'require') && code.isVariable(at) && code.is(at + 1, '(')) ?? []
@@ -158,8 +191,38 @@ async function diagnose(context: ErrorContext) {
       ? `Line ${code.at(required).line} uses \`require\`, and a file cannot mix the two. Use \`require\` and \`module.exports\` throughout. Or use \`import\` throughout, and then name the file \`.mjs\` or set \`"type": "module"\`.`
       : file.endsWith('.cjs')
         ? 'A `.cjs` file is always CommonJS. Name it `.mjs`, or use `require` and `module.exports`.'
-        : MAKE_MODULE
-  return advice('This file has ES module syntax, but was loaded as CommonJS', fix, LINKS.moduleSystem)
+        : `Set \`"type": "module"\` in the nearest \`package.json\`, or name the file \`.m${file.endsWith('.ts') ? 't' : 'j'}s\`. If the other files use \`require\`, write this one with \`require\` and \`module.exports\` instead.`
+  return advice(title, fix, LINKS.moduleSystem)
+}
+
+const isCommonJs = (code: Code): boolean => {
+  const has = (...words: string[]) =>
+    code.where((at) => code.is(at, ...words) && !code.isProperty(at)).length > 0
+  return has('module', 'exports') && !has('import', 'export')
+}
+
+function markedAsModule({ report }: ErrorContext, file: string) {
+  const owner = packageAround(file)
+  return advice(
+    `${quote(owner ?? shortPath(file, report.root))} is written as CommonJS, but \`"type": "module"\` marks it as an ES module`,
+    owner
+      ? "That line in the package's own `package.json` is at fault. Use another version, or patch it out."
+      : OR_COMMONJS,
+  )
+}
+
+/** The `tsconfig.json` that has this file in its output, if it asks for ES modules. */
+function emittingConfig({ report }: ErrorContext, file: string): string | undefined {
+  const disk = Disk.of(report.root)
+  if (!disk || !file.endsWith('.js')) return undefined
+  const { path } = disk
+  return configsAbove(disk, file).find((config) => {
+    const folder = settingOf(config, 'outDir')
+    const isOutput = folder
+      ? file.startsWith(path.resolve(path.dirname(config), folder) + path.sep)
+      : entryType(file.replace(/js$/, 'ts'))
+    return isOutput && /^(?:es|preserve)/i.test(settingOf(config, 'module') ?? '')
+  })
 }
 
 /** Whether the app names the very file of the package that failed, and not the package alone. */

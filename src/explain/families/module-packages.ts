@@ -28,7 +28,8 @@ export function missingPackage(
   const name = packageName(specifier)
   const library = packageAround(importer)
   if (name?.startsWith('@types/')) return typesOnly(name)
-  if (name && builtinNames().includes(name)) {
+  // A name such as `punycode/` asks for the package, in place of Node's own module.
+  if (name && builtinNames().includes(name) && specifier !== `${name}/`) {
     const near = nearest(specifier, builtinNames()) ?? name
     return advice(`Node has no module ${quote(specifier)}`, `It has ${quote(near)}.`)
   }
@@ -64,7 +65,8 @@ export function missingPackage(
     ...builtinNames(),
     ...disk.names(path.join(disk.root, 'node_modules')),
   ])
-  if (near) return advice(title, `${quote(near)} is available. Check the spelling.`)
+  if (near && near !== name)
+    return advice(title, `${quote(near)} is available. Check the spelling, and if it is right, run ${add}.`)
   if (declared.includes(`@types/${name}`))
     return advice(title, `${quote(`@types/${name}`)} holds only its types. Run ${add}.`)
   const twin = declared.find((each) => plainName(each) === plainName(name) || each === `@${specifier}`)
@@ -124,7 +126,7 @@ export function missingSubpath(
 const foldersAbove = (disk: Disk, importer: string): string[] =>
   disk.ancestors(disk.path.dirname(importer)).filter((folder) => disk.contains(folder))
 
-const configsAbove = (disk: Disk, importer: string): string[] =>
+export const configsAbove = (disk: Disk, importer: string): string[] =>
   foldersAbove(disk, importer).flatMap((folder) =>
     disk
       .names(folder)

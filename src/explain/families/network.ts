@@ -121,7 +121,7 @@ async function refused(context: ErrorContext, address: string, port: string): Pr
   const service = USUAL_SERVICES[port]
   const start = service
     ? `That is the usual port of ${service}. Start it, or check the host and port.`
-    : 'Start the service, or check the host and port.'
+    : 'Start the service, or check the host and port. If this program starts it, wait until it listens.'
   // IPv4 and IPv6 get the same advice, because `localhost` is tried on both and should be reported once.
   if (!['::1', '127.0.0.1', 'localhost'].includes(address))
     return advice(`${quote(address)} refused the connection to port ${port}`, start)
@@ -165,7 +165,7 @@ function unresolved(context: ErrorContext): Solution | undefined {
   if (!host.includes('.'))
     return advice(
       title,
-      'A name with no dot, such as that of a Docker Compose service, resolves only inside its own network. From outside, use `localhost` and the published port.',
+      'If it is a Docker Compose service, it resolves only inside its own network: from outside, use `localhost` and the published port. Otherwise check the setting that it comes from, for a placeholder or a value in the wrong place.',
     )
   return advice(
     title,

@@ -33,15 +33,6 @@ export const nodeApis = [
   fixedRule(
     {
       code: /^ERR_INVALID_ARG_TYPE$/,
-      message: /^The "emitter" argument .*Received type string/,
-      order: 'first',
-    },
-    'This is the `events` module or its class, and not an emitter',
-    'Make one with `new EventEmitter()`, and listen on that.',
-  ),
-  fixedRule(
-    {
-      code: /^ERR_INVALID_ARG_TYPE$/,
       message: /^The "code" argument must be of type number/,
       order: 'first',
     },
@@ -65,7 +56,7 @@ export const nodeApis = [
   fixedRule(
     { code: /^ERR_METHOD_NOT_IMPLEMENTED$/, message: /^The _read\(\)/ },
     'The readable stream has no `read` function',
-    'Make it with `Readable.from(data)`, or pass `{ read() {} }` if you push the data yourself.',
+    'Make it with `Readable.from(data)`, or pass `{ read() {} }` if you push the data yourself. In a subclass, the method is named `_read`.',
   ),
   fixedRule(
     { code: /^ERR_USE_AFTER_CLOSE$/, message: /^readline was closed/ },
@@ -95,15 +86,6 @@ export const nodeApis = [
         'Pass the port first. A server that you made yourself is started with its own `listen(port)`.',
       )
     },
-  ),
-  fixedRule(
-    {
-      code: /^ERR_INVALID_HTTP_TOKEN$/,
-      message: /^Header name must be a valid HTTP token \[""\]/,
-      order: 'first',
-    },
-    "A header's name is empty",
-    'If the names come from lines of text, skip the blank lines.',
   ),
   fixedRule(
     { code: /^ERR_SOCKET_BAD_PORT$/, message: /Received (?:type number \()?NaN/, order: 'last' },

@@ -99,14 +99,14 @@ export const nodeVersion = [
   fixedRule(
     /invalid ELF header|is not a valid Win32 application|not a mach-o file|incompatible architecture|Error loading shared library .{0,200}\.node/i,
     'A native package was built for another system',
-    '`node_modules` was copied from another machine, or into a container. Install it there, and list it in `.dockerignore`.',
+    'If `node_modules` was copied from another machine, or into a container, install it there, and list it in `.dockerignore`. Otherwise run `npm rebuild`.',
   ),
   fixedRule(
     {
       message: /^Could not locate the bindings file|^Cannot find module '[^']{1,300}\.node'/,
       order: 'first',
     },
-    'A native package was installed but not built',
-    'Its install script did not run, or failed. Run `npm rebuild`, or `pnpm approve-builds` under pnpm.',
+    'The compiled part of a native package was not found',
+    'If its install script did not run, or ran under another Node, run `npm rebuild`, or `pnpm approve-builds` under pnpm. If the app is bundled, leave the package out of the bundle.',
   ),
 ]

@@ -90,11 +90,6 @@ export const objects = [
         ),
   ),
   fixedRule(
-    /^Cannot assign to read only property '(?:name|length)' of function/,
-    "A function's `name` and `length` cannot be assigned",
-    'Use another property, or set it with `Object.defineProperty`.',
-  ),
-  fixedRule(
     /^Cannot assign to read only property '[^']*' of object '(?:#<Object>|\[object Array\])'|^Cannot add property .{1,100}, object is not extensible/,
     'The object is frozen, or that part of it is locked',
     'Change a copy, made with `{ ...value }` or `[...list]`. For sorting, use `toSorted`.',
@@ -121,7 +116,7 @@ export const objects = [
     context.node.frames[0]?.origin === 'app' && name !== 'query'
       ? advice(
           `${quote(name)} is computed by a getter`,
-          'Keep the value under another name, or add a setter if the class is yours.',
+          'If the class is yours, add a setter, or keep the value under another name. Otherwise change what it is computed from.',
         )
       : undefined,
   ),
@@ -150,7 +145,7 @@ export const objects = [
   fixedRule(
     /^Illegal invocation|called on incompatible receiver|^Cannot read private member #\w+ from an object|^Value of "this" must be of type/,
     'A method was called without its own object',
-    'It was passed as a callback, destructured, or called through a proxy. Call it on the object, or use `bind`.',
+    'If it was passed as a callback or destructured, call it on the object, or use `bind`. If the object is a proxy or a copy, use the original.',
   ),
   fixedRule(
     { name: /^DataCloneError$/, message: /could not be cloned/ },

@@ -1,14 +1,27 @@
 // Node's streams and compressed data.
-import { definitionOf } from '../code/bindings.ts'
-import { advice, fixedRule, quote, rule } from '../rule.ts'
+import { advice, fixedRule, rule } from '../rule.ts'
 import { appCall } from '../values/inputs.ts'
 
 export const streams = [
-  fixedRule(
-    { code: /^ERR_STREAM_WRITE_AFTER_END$/ },
-    'The stream was ended before this write',
-    'Call `end()` once, after the last write, also when writes happen in callbacks. `pipe` ends its destination unless given `{ end: false }`. An ended stream cannot be used again: make a new one for each use.',
-  ),
+  rule({ code: /^ERR_STREAM_WRITE_AFTER_END$/ }, async (context) => {
+    const call = await appCall(context)
+    const stream = call?.callee.owner?.text
+    const code = call?.site.code
+    const [end, ...others] =
+      code?.where(
+        (at) =>
+          code.is(at, 'end') &&
+          code.at(at - 2).text === stream &&
+          code.is(at + 1, '(') &&
+          at !== call?.callee.last,
+      ) ?? []
+    const early =
+      code && end && others.length === 0 ? `the \`end()\` on line ${code.at(end).line}` : '`end()`'
+    return advice(
+      'The stream was ended before this write',
+      `If ${early} runs while writes are still to come, as from callbacks, call it after the last one, or stop writing. If something is piped into it, \`pipe\` ends it unless given \`{ end: false }\`. If it is kept from an earlier use, make a new one for each use.`,
+    )
+  }),
   fixedRule(
     { code: /^ERR_STREAM_PREMATURE_CLOSE$/ },
     'A stream closed before it had finished',
@@ -58,32 +71,6 @@ export const streams = [
             'Put a transform between them that calls `JSON.stringify`, or give the destination `objectMode: true`.',
           ),
   ),
-  rule(
-    {
-      code: /^ERR_INVALID_ARG_TYPE$/,
-      message: /^The "chunk" argument.*an instance of (?:Object|Array)$/s,
-      order: 'first',
-    },
-    async (context) => {
-      const call = await appCall(context)
-      const stream = call?.callee.owner
-      return call && stream && definitionOf(call.site.code, stream)?.owner?.name === 'pipe'
-        ? advice(
-            `${quote(stream.text)} is the last stream of a \`pipe\``,
-            '`pipe` returns its destination. Keep the first stream in a variable, and write to that.',
-          )
-        : undefined
-    },
-  ),
-  rule({ code: /^ERR_INVALID_ARG_TYPE$/, message: /^The "buf" argument/ }, ({ node }) =>
-    node.frames[0]?.file === 'node:string_decoder' &&
-    node.frames[1]?.file === 'node:internal/streams/readable'
-      ? advice(
-          'A stream of objects has an encoding',
-          'An encoding turns bytes into text. Remove the `encoding` option or the call to `setEncoding`.',
-        )
-      : undefined,
-  ),
   fixedRule(
     { code: /^ERR_INVALID_STATE$/, message: /Controller is already closed/ },
     'The web stream was closed before this call',
@@ -102,11 +89,11 @@ export const streams = [
   fixedRule(
     { code: /^Z_DATA_ERROR$/, message: /incorrect header check/ },
     'The data is not compressed in this format',
-    'HTTP clients unzip a response by themselves, so it may be plain already. A `.zip` archive needs a library, and raw deflate needs `inflateRaw`. Pass the bytes as a `Buffer`: read a file first, and decode base64 text first.',
+    'If it is a response, it may be plain already: most HTTP clients unzip by themselves. A `.zip` archive needs a library, and raw deflate needs `inflateRaw`. If it is a path or base64 text, pass the bytes as a `Buffer`.',
   ),
   fixedRule(
     { code: /^Z_BUF_ERROR$/ },
     'The compressed data is empty or cut short',
-    'Wait until all of it has been written or downloaded.',
+    'If it comes in pieces, or is still being written, wait for all of it. If there is none, as in a 204 or 304 answer, skip this step.',
   ),
 ]

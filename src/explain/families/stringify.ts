@@ -17,7 +17,7 @@ function diagnose({ message }: ErrorContext) {
   if (HTTP_MACHINERY.test(message))
     return advice(
       'The value holds a whole HTTP request, response or socket',
-      'Those refer to themselves. Pick the part that you need, such as `response.data` or `req.body`.',
+      'Those refer to themselves. Pick the part that you need, such as `response.data` or `req.body`. If it is a query, await its result first.',
     )
   if (/constructor '(?:Timeout|TimersList)'/.test(message))
     return advice(

@@ -40,8 +40,13 @@ export async function faultInText(context: ErrorContext, file: string | undefine
       'The file is HTML, and was loaded as JavaScript',
       'Read it with `readFile`, or send it with `res.sendFile`.',
     )
-  if (message.includes("token '<'") && (/<[A-Za-z>]/.test(line) || (!text && isCompiling(context))))
+  if (message.includes("token '<'") && /(?:\breturn|\W|^)<[A-Za-z>]/.test(line))
     return advice('Node does not read JSX', NEEDS_COMPILER)
+  if (message.includes("token '<'") && !text && isCompiling(context))
+    return advice(
+      'Node does not read JSX or HTML',
+      'If the file has JSX, compile it or run it with `node --import tsx`. If it is a page, read it with `readFile`.',
+    )
   if (message.includes("token ':'") && /^\s*\{\s*"/.test(start?.toString() ?? ''))
     return advice(
       'The file holds JSON, and was loaded as JavaScript',

@@ -183,6 +183,8 @@ function atToken(site: Site) {
   const slipAmong = (slips: typeof LIKELY_SLIPS) =>
     slips.map((slip) => slip(code, next)).find(Boolean) || undefined
   const keyword = [index, index - 1].find((at) => isAwaitOutsideAsync(code, at))
+  if (code.is(index, 'await') && code.is(index - 1, 'for') && !functionAround(code, index))
+    return awaitOutsideAsync(site)
   if (keyword !== undefined) return awaitOutsideAsync({ ...site, index: keyword })
   if (code.is(index, 'assert') && code.at(index - 1).kind === 'string')
     return advice('Node 22 removed `assert` from imports', "Write `with { type: 'json' }`.")
@@ -190,6 +192,7 @@ function atToken(site: Site) {
   const isTypeScript =
     (code.is(isAnnotation, ':') &&
       /^(?:string|number|boolean|any|unknown|void|[A-Z]\w*)$/.test(code.at(isAnnotation + 1).text)) ||
+    (code.is(index, '<') && code.is(index - 2, 'function', 'class')) ||
     code.is(index, 'interface', 'enum')
   if (isTypeScript && /\.[cm]?js$/.test(site.file))
     return advice(

@@ -19,17 +19,9 @@ export const textAndDates = [
       ? undefined
       : advice(
           'The text has a `%` that starts no valid escape',
-          'It was never encoded, or is decoded twice: frameworks decode parameters already. A literal `%` is sent as `%25`.',
+          'If it is a literal `%`, send it as `%25`. If the text is a parameter, check that it is not decoded twice: frameworks decode those already. Escapes must be UTF-8, which those of `escape()` are not.',
         ),
   ),
-  rule(/^Invalid time zone specified: null/, async (context) => {
-    const call = await appCall(context)
-    const zone = call?.inputs.find(({ key }) => key === 'timeZone')?.expression
-    return advice(
-      `${zone ? quote(zone.text) : 'The time zone'} is null`,
-      'Only `undefined` stands for the default time zone. Give it a fallback with `??`.',
-    )
-  }),
   fixedRule(
     /^Invalid time zone specified/,
     'That is not the name of a time zone',
@@ -52,7 +44,7 @@ export const textAndDates = [
     return uses('atob')
       ? advice(
           'The text is not plain base64',
-          "Remove a `data:` prefix. For base64url, as in a JWT, use `Buffer.from(text, 'base64url')`.",
+          "If it is base64url, as in a JWT, use `Buffer.from(text, 'base64url')`. If it has a prefix such as `data:` or `Basic`, remove that. Check too that it is not undefined.",
         )
       : undefined
   }),
@@ -157,7 +149,7 @@ async function invalidPattern(context: ErrorContext) {
   const subject = chainStartingAt(code, input.expression.first) ?? input.expression
   if (subject.first > opener) mark(site, subject)
   return advice(
-    `${quote(subject.text)} is used as a pattern without escaping`,
-    'Characters such as `+`, `*` and `(` have a meaning there. To match it as text, escape it first with `RegExp.escape` (Node 24) or a function like it, or use `includes`.',
+    `The pattern made with ${quote(subject.text)} is not valid`,
+    'If it should match as plain text, escape its `+`, `*` and `(` first, with `RegExp.escape` (Node 24) or a function like it, or use `includes`. If it is meant as a pattern, check its brackets, and double each backslash in a string.',
   )
 }

@@ -17,7 +17,10 @@ function diagnose({ node, message, report }: ErrorContext) {
   const call =
     unanswered.length === 1 && unanswered[0] ? ` ${quote(unanswered[0].message)} got no answer.` : ''
   const slow = (title: string, setting: string) =>
-    advice(title, `${call} Find out why the work is slow, or raise ${setting}.`.trimStart())
+    advice(
+      title,
+      `${call} If the server is yours, check that it answers in every case. If the work is just slow, raise ${setting}.`.trimStart(),
+    )
   if (node.code === 'UND_ERR_HEADERS_TIMEOUT')
     return slow('The server took the request but did not answer in time', "the dispatcher's `headersTimeout`")
   if (node.code === 'UND_ERR_BODY_TIMEOUT')
@@ -25,7 +28,7 @@ function diagnose({ node, message, report }: ErrorContext) {
   if (/^The operation (?:was aborted due to timeout|timed out)/.test(message))
     return slow(
       'An `AbortSignal.timeout` ran out',
-      'its time, which also covers reading the body of a response',
+      'its time, which starts when the signal is made and also covers reading a body',
     )
   return /^(?:timeout of \d+ms exceeded|Timeout awaiting ')/.test(message)
     ? slow('The request ran out of time', "the client's `timeout` option")
