@@ -8,6 +8,10 @@ import type { ErrorContext } from '../rule.ts'
 import { rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { capturedValue } from '../values/lookup.ts'
+
+/** The app has made the check that these sentences ask for. */
+const ASKS_FOR_CHECK = / (?:Check for it before|Handle that case)[^.]*\./g
+
 export const ownChecks = [
   rule(
     {
@@ -24,9 +28,12 @@ async function diagnose(context: ErrorContext) {
   // In `header?.startsWith(…)`, the value that is missing comes before the `?.`.
   while (site && tested?.text.includes('?.') && !capturedValue(site, tested)) tested = tested.owner
   if (!site || !tested || capturedValue(site, tested)?.type !== 'undefined') return undefined
-  const solution = await explainAbsence(site, tested, 'undefined')
-  // The message has said that it is missing, and the check is the handling that such advice would ask for.
-  return solution?.description?.includes('Nothing matched') ? undefined : solution
+  // A visitor who is not logged in is the case that such a check is for.
+  const solution = tested.name === 'user' ? undefined : await explainAbsence(site, tested, 'undefined')
+  const description = solution?.description?.replace(ASKS_FOR_CHECK, '')
+  return solution && description && !description.includes('Nothing matched')
+    ? { ...solution, description }
+    : undefined
 }
 
 /** The value `x` of the `if (!x)` whose branch holds the site. */

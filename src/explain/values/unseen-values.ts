@@ -62,7 +62,7 @@ export async function unseenValue(
   const isMethod = (each: string) =>
     each !== 'prototype' &&
     !(each in Function.prototype) &&
-    (!captured || capturedValue(site, memberOf(owner, each))?.type === 'function')
+    (!captured || capturedValue(site, memberOf(owner, each))?.type === 'function' || /^[A-Z][a-z]/.test(each))
   const methods = publicNames(names).filter(isMethod)
   const type =
     isBranch(captured) &&
