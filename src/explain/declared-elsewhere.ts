@@ -93,6 +93,9 @@ export async function missingImport(site: Site, name: string): Promise<string | 
     ? undefined
     : packages.slice(0, MAX_IMPORTS).find(isExportedBy)
   if (exporter) return `${quote(exporter)} exports it. Add it to the import.`
+  const dependency =
+    /^[A-Z][a-z]/.test(name) &&
+    only(declaredPackages(context, file).slice(0, MAX_IMPORTS).filter(isExportedBy))
   const [imported] = await findInProject(
     context,
     name,
@@ -107,9 +110,9 @@ export async function missingImport(site: Site, name: string): Promise<string | 
   )
   const declared = only(declarations)
   if (declared) return `It is declared at ${placeOf(declared)}. Import it in this file.`
-  return imported && imported.file !== file
-    ? `It is imported at ${placeOf(imported)}, but each file needs its own import.`
-    : undefined
+  if (imported && imported.file !== file)
+    return `It is imported at ${placeOf(imported)}, but each file needs its own import.`
+  return dependency ? `${quote(dependency)} exports it. Import it in this file.` : undefined
 }
 
 /** A sentence on a declaration that the failing line cannot see, or that nothing has made. */

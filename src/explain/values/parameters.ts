@@ -147,8 +147,14 @@ async function mentionsOf(site: Site, fn: FunctionCode, name: string): Promise<S
     )
   })
   if (mentions.length > MAX_CALLS) return []
-  for (const mention of mentions) if (!(await calls(mention, site, fn))) return []
-  return mentions
+  const certain: Site[] = []
+  for (const mention of mentions) {
+    if (await calls(mention, site, fn)) certain.push(mention)
+    // Another function of the same name does not count, but an unknown one could be this one.
+    else if ((await definedAs(mention, chainEndingAt(mention.code, mention.index)))?.kind !== 'function')
+      return []
+  }
+  return certain
 }
 
 /** The only call, or else the only one that leaves out an argument that is undefined. */

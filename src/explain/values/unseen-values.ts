@@ -10,6 +10,7 @@ import { builtinModule, importOf, resolveFile } from '../code/modules.ts'
 import type { Site } from '../code/site.ts'
 import { lineOf } from '../code/site.ts'
 import type { Code } from '../code/tokens.ts'
+import { nearest } from '../nearest.ts'
 import { withVersion } from '../packages.ts'
 import { advice, quote, quoteAll } from '../rule.ts'
 import { isLiteral } from './clues.ts'
@@ -96,6 +97,13 @@ async function wrongResult(site: Site, call: Expression, name: string, title: st
   if (needs)
     return advice(title, `${needs} ${fact ?? `${quote(call.owner?.text ?? '')} gave something else.`}`)
   const source = call.owner && sourceOf(site, importOf(site.code, call.owner)?.specifier)
+  const { code } = site
+  const called = code.where((at) => code.isProperty(at) && code.is(at + 1, '(') && !code.is(at, name))
+  const near = nearest(
+    name,
+    called.map((at) => code.at(at).text),
+  )
+  if (near) return advice(title, `This file calls ${quote(near)} elsewhere. Check the spelling.`)
   const others = RENAMED.get(name)
   const renamed = others && `Other libraries and versions call it ${others.map(quote).join(' or ')}.`
   return source || renamed ? advice(title, `${renamed ?? ''} ${source ?? ''}`.trim()) : undefined
