@@ -29,6 +29,12 @@ export const axios = [
     'The other server, or a proxy in front of it, is down, busy or too slow',
     'The client throws for every status outside 2xx. Catch the error, and retry after a pause.',
   ),
+  rule(/^Request failed with status code 30[12378]$/, ({ read }) =>
+    advice(
+      'The answer is a redirect that was not followed',
+      `${dataField(read('config'), 'maxRedirects') === 0 ? 'With `maxRedirects: 0` it is the final answer, and' : 'It may have no `Location` header, and'} axios throws for every status outside 2xx. To accept it, pass \`validateStatus: (status) => status < 400\`.`,
+    ),
+  ),
   rule(/status code (?:4\d\d|500)\b|^Response code (?:4\d\d|500)\b/, refusedCall),
   rule({ code: /^ERR_INVALID_URL$/, from: 'axios', order: 'first' }, async (context) => {
     const [misspelt] = await findInProject(

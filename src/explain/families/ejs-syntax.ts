@@ -77,10 +77,7 @@ function badCode({ node, message }: ErrorContext) {
       `Write ${quote(`${broken.code.trim().at(-1)}%>`)}.`,
     )
   if (broken)
-    return advice(
-      `The tag on line ${broken.line} is not a valid expression`,
-      '`<%=` and `<%-` take one value. A statement such as `if` or `for` goes in `<% %>`.',
-    )
+    return advice(`The tag on line ${broken.line} is not a valid expression`, whyBroken(broken.code))
   const spaced = tags.find(({ isOutput, code }) => !isOutput && /^\s+=/.test(code))
   if (spaced) return advice(`The tag on line ${spaced.line} has a space before its \`=\``, 'Write `<%=`.')
   const detached = tags.find(({ code }) => /^\s*else\b/.test(code))
@@ -115,6 +112,14 @@ function badCode({ node, message }: ErrorContext) {
       'Await the value in the route and pass it in, or render with the option `async: true`.',
     )
   )
+}
+
+function whyBroken(code: string): string {
+  if (/^\s*(?:(?:if|else|for|while|switch|const|let|var)\b|\})|\{\s*$/.test(code))
+    return '`<%=` and `<%-` take one value. A statement such as `if` or `for` goes in `<% %>`.'
+  if (/['"]/.test(code.replace(/(['"`])(?:\\.|(?!\1)[^\\])*\1/g, '')))
+    return 'A quote in it has no partner. Add the one that is missing.'
+  return code.trim() ? 'It must hold one JavaScript value. Check its brackets and operators.' : 'It is empty.'
 }
 
 function tagsIn(text: string): Tag[] {

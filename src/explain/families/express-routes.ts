@@ -104,6 +104,11 @@ async function badHandler(context: ErrorContext) {
     )
   const misplacedPath = code.is(opener - 1, 'use') && pathAsMiddleware(site, starts)
   if (misplacedPath) return misplacedPath
+  if (!hasPath && /^['"]\//.test(code.at(first).text))
+    return advice(
+      'After `route(path)`, a method takes only handlers',
+      'Leave the path out of this call. Another path needs a `route` of its own.',
+    )
   if (starts.slice(hasPath ? 1 : 0).some((start) => code.at(start).kind === 'string'))
     return advice(
       'A string stands where the handler belongs',

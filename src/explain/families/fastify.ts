@@ -64,6 +64,15 @@ export const fastify = [
       'Its file must export the plugin function itself. Pass that to `register` without calling it.',
     )
   }),
+  rule({ ...code('INVALID_URL'), message: /Received 'object'/ }, async (context) => {
+    const call = await appCall(context)
+    return call && call.callee.name !== 'route'
+      ? advice(
+          `${quote(call.callee.text)} takes the path first, and was given an object`,
+          'Pass `(path, options, handler)`. One object with `method`, `url` and `handler` goes to `route`.',
+        )
+      : undefined
+  }),
   rule(code('DEC_AFTER_START'), ({ report }) =>
     report.request
       ? advice(
@@ -79,8 +88,8 @@ export const fastify = [
   ),
   fixedRule(
     code('DEC_ALREADY_PRESENT'),
-    'A plugin is registered twice, or two use the same name',
-    'Register it once: autoload counts too. For a second `@fastify/static`, pass `decorateReply: false`.',
+    'Something has already added this name',
+    'If a plugin is registered twice, keep one: autoload counts too. For a second `@fastify/static`, pass `decorateReply: false`. If the decorator is your own, rename it.',
   ),
   fixedRule(
     code('DEC_REFERENCE_TYPE'),
@@ -182,7 +191,7 @@ export const fastify = [
   rule(code('SCH_VALIDATION_BUILD|SCH_SERIALIZATION_BUILD'), (context) => {
     const { message } = context
     const keyword = /unknown keyword: "(\w+)"/.exec(message)?.[1]
-    if (/required must be array/.test(message) && projectPackages(context).includes('zod'))
+    if (/data\/required must be array/.test(message) && projectPackages(context).includes('zod'))
       return advice(
         'The route has a zod schema, and Fastify expects JSON Schema',
         'Set the compilers from `fastify-type-provider-zod`, or convert it with `z.toJSONSchema`.',
@@ -196,6 +205,14 @@ export const fastify = [
       return advice(
         'The `response` schema is not under a status',
         'Its keys are taken for statuses. Write `response: { 200: schema }`.',
+      )
+    const field = /properties\/([\w$-]+) must be object,boolean/.exec(message)?.[1]
+    if (field)
+      return advice(
+        `${quote(field)} is under \`properties\`, and its value is not a schema`,
+        /^(?:\$ref|required|additionalProperties)$/.test(field)
+          ? 'Every key there is taken for a field. Move this keyword one level up.'
+          : "Each field needs an object, such as `{ type: 'string' }`, or `{ $ref: 'name#' }` for a shared schema.",
       )
     if (keyword)
       return advice(

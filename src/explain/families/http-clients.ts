@@ -1,6 +1,7 @@
 // Outgoing HTTP calls that could not be sent, or that broke off.
 
-import { advice, fixedRule, quote, rule } from '../rule.ts'
+import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
+import { appCall } from '../values/inputs.ts'
 
 /** What got calls the options that its older versions and other clients have. */
 const GOT_OPTIONS = new Map([
@@ -29,13 +30,9 @@ export const httpClients = [
   fixedRule(
     { code: /^ECONNRESET$/, message: /^(?:read|write) ECONNRESET/ },
     'The other side dropped the connection',
-    'That happens in normal use, when a peer restarts or an idle connection times out. Listen for `error` on the socket or client, and reconnect or retry.',
+    'If it happens now and then, a peer restarted or an idle connection timed out: handle the error, and reconnect or retry. If it happens every time, check the port, whether it expects TLS, and the log of the other side.',
   ),
-  fixedRule(
-    /^Request with GET\/HEAD method cannot have body/,
-    'The request has a body but is a GET',
-    "`fetch` uses GET unless told otherwise. Set `method: 'POST'`, or put the data in the query string.",
-  ),
+  rule(/^Request with GET\/HEAD method cannot have body/, bodyOnGet),
   fixedRule(
     /duplex option is required when sending a body/,
     'The body is a stream',
@@ -61,8 +58,8 @@ export const httpClients = [
   ),
   fixedRule(
     { code: /^ERR_INVALID_HTTP_TOKEN$/, message: /^Header name/ },
-    "A header's name has a character that is not allowed",
-    'Look for a space or a colon in it. The name and the value are given apart.',
+    "A header's name is not valid",
+    'It must be text that is not empty, with no space or colon. The name and the value are given apart.',
   ),
   fixedRule(
     /^bad port$/,
@@ -86,12 +83,17 @@ export const httpClients = [
           'The URL has no scheme',
           'Start it with `http://` or `https://`. Without that, the host is taken for the scheme.',
         )
-      : undefined,
+      : advice(
+          `The URL starts with ${quote(`${scheme}:`)}, and is not an HTTP address`,
+          /^(?:tel|mailto|sms|javascript|about|blob|file|s?ftp|wss?)$/.test(scheme)
+            ? 'An HTTP client cannot fetch it. Skip such links, or use a client for that scheme.'
+            : 'If that is the name of the host, put `http://` before it. Otherwise check the spelling.',
+        ),
   ),
   fixedRule(
     /^Maximum number of redirects exceeded|^redirect count exceeded/,
-    'The redirects go round in a loop',
-    'Often a login page redirects because no cookie is kept, or a proxy and the app disagree about HTTPS. Turn redirects off, and read the `Location` header.',
+    'There were more redirects than the client follows',
+    'If they form a loop, a login page may be missing its cookie, or a proxy and the app may disagree about HTTPS. Turn redirects off, and read the `Location` header.',
   ),
   fixedRule(
     /is (?:not a legal HTTP|an invalid) header value/,
@@ -116,7 +118,7 @@ export const httpClients = [
   fixedRule(
     { message: /^source\.on is not a function/, from: 'form-data', order: 'first' },
     'The `form-data` package takes only text, a buffer or a Node stream',
-    'Turn an object into text with `JSON.stringify`. For an upload, append its `buffer` or a stream of its `path`.',
+    'Turn an object or an array into text with `JSON.stringify`, and a `Blob` into a buffer. For an upload, append its `buffer` or a stream of its `path`.',
   ),
   fixedRule(
     { message: /^Option 'body': Expected|^The `body` option must be/, from: 'got', order: 'first' },
@@ -128,3 +130,17 @@ export const httpClients = [
     return right ? advice(`got has no option ${quote(name)}`, `It is called ${quote(right)}.`) : undefined
   }),
 ]
+
+async function bodyOnGet(context: ErrorContext) {
+  const call = await appCall(context)
+  const code = call?.site.code
+  const [method] = call && code ? code.where((at) => code.is(at, 'method'), call.first, call.last) : []
+  const isPassedOn =
+    method !== undefined && !(code?.is(method + 1, ':') && code.at(method + 2).kind === 'string')
+  return advice(
+    'The request has a body but is a GET or a HEAD',
+    isPassedOn
+      ? 'This call takes its `method` from elsewhere. Pass `body` only when that is neither of the two.'
+      : "If it should send data, set `method: 'POST'`: the default is GET. Otherwise leave `body` out, and put any values in the query string.",
+  )
+}

@@ -8,13 +8,13 @@ const PORTS =
 export const mail = [
   fixedRule(
     /^Invalid login: 53[45]-5\.7\.[89].*(?:google|gsmtp)/s,
-    'Gmail refused the password',
-    'It does not accept the password of the account. Turn on two-step verification, and use an app password.',
+    'Gmail refused the user or the password',
+    'If this is the password of the account, turn on two-step verification, and use an app password. If it is one already, check that `user` is the whole address of the same account.',
   ),
   rule(
     /^Missing credentials for "(?:PLAIN|LOGIN)"/,
     async (context) =>
-      (await missingSetting(context, /MAIL|SMTP/)) ??
+      (await missingSetting(context, /(?:MAIL|SMTP)\w*(?:USER|PASS|PWD)|^G?E?MAIL(?:_ID|_ADDRESS)?$/)) ??
       advice(
         'The mail transport has no user or password',
         'They go in the `auth` option, as `user` and `pass`, not `password`. Check that both have a value.',

@@ -4,7 +4,7 @@ import { chainEndingAt, wholeChainAt } from '../code/expressions.ts'
 import { callbackUse, functionAround } from '../code/functions.ts'
 import { signatureOf } from '../code/handlers.ts'
 import { importOf } from '../code/modules.ts'
-import { placeOf, type Site, throwSite } from '../code/site.ts'
+import { argumentsAt, placeOf, type Site, throwSite } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
 import { projectPackages } from '../packages.ts'
 import { findCalls, findInProject } from '../project.ts'
@@ -40,7 +40,13 @@ export const passport = [
   rule(/^Unknown authentication strategy "([\w-]+)"/, unknownStrategy),
   rule(/^\w+ requires a verify (?:callback|function)/, async (context) => {
     const call = await appCall(context)
-    return call?.site.code.is(call.last + 1, ',')
+    if (!call) return undefined
+    if (argumentsAt(call.site)[0]?.owner?.name === 'createStrategy')
+      return advice(
+        '`createStrategy()` gives a whole strategy',
+        `Pass it straight to \`passport.use\`, with no ${quote(call.callee.text)} around it.`,
+      )
+    return call.site.code.is(call.last + 1, ',')
       ? advice(
           'The bracket of the strategy closes too early',
           'The function that verifies a user goes inside it, after the options: `new Strategy(options, verify)`.',
@@ -57,8 +63,8 @@ export const passport = [
   ),
   fixedRule(
     /^Authentication strategies must have a name/,
-    '`passport.use` was not given a strategy',
-    'Pass an instance, as in `passport.use(new Strategy(options, verify))`.',
+    'What `passport.use` was given has no `name`',
+    'Pass an instance, as in `passport.use(new Strategy(options, verify))`. If it is one, give a name as the first argument.',
   ),
   rule({ message: /^\w+Strategy is not a constructor/, order: 'first' }, async (context) => {
     const call = await appCall(context)
@@ -94,10 +100,11 @@ export const passport = [
     '`deserializeUser` is missing, or found no user',
     'Check that its search returns the user. Call `done(null, false)` when there is none, since an old cookie can name one who is gone.',
   ),
-  fixedRule(
-    /^req#log(?:out|in) requires a callback function/,
-    'Since Passport 0.6, this call is asynchronous',
-    "Continue in its callback: `req.logout((error) => (error ? next(error) : res.redirect('/')))`.",
+  rule(/^req#log(out|in) requires a callback function/, (_, way) =>
+    advice(
+      way === 'out' ? 'Since Passport 0.6, this call is asynchronous' : 'This call is asynchronous',
+      `Continue in its callback: \`req.${way === 'out' ? 'logout(' : 'login(user, '}(error) => (error ? next(error) : res.redirect('/')))\`.`,
+    ),
   ),
   rule(
     { message: /^req\.session\.(?:regenerate|save) is not a function/, from: 'passport', order: 'first' },

@@ -2,6 +2,7 @@
 
 import { functionAround } from '../code/functions.ts'
 import { appSite, argumentsAt, placeOf } from '../code/site.ts'
+import { projectPackages } from '../packages.ts'
 import { findCalls, findInProject } from '../project.ts'
 import { advice, type ErrorContext, errorField, fixedRule, quote, quoteAll, rule } from '../rule.ts'
 
@@ -59,11 +60,6 @@ export const requestBodies = [
     'Pass the result of `multer.diskStorage(…)` or `multer.memoryStorage()` itself, with no object around it.',
   ),
   fixedRule(
-    /^stream encoding should not be set/,
-    '`req.setEncoding` was called before the body parser',
-    'The parser needs the raw bytes. Remove that call.',
-  ),
-  fixedRule(
     /^Multipart: Boundary not found/,
     'The client set `Content-Type` itself',
     'Remove that header when sending a `FormData`. The client then writes it with the boundary that the parser needs.',
@@ -80,9 +76,13 @@ export const requestBodies = [
     if (!limit) return undefined
     const type = context.report.request?.headers['content-type'] ?? 'json'
     const parser = /json|urlencoded|text/.exec(type)?.[0] ?? 'raw'
+    const size = `'${Math.max(5, Math.ceil((Math.max(length || 0, limit) * 2) / 1024))}mb'`
+    const option = projectPackages(context).includes('koa')
+      ? `bodyParser({ ${parser === 'urlencoded' ? 'form' : parser}Limit: ${size} })`
+      : `express.${parser}({ limit: ${size} })`
     return advice(
       `The body${length ? ` of ${length} kB` : ''} is over the parser's limit of ${limit} kB`,
-      `Raise it, as in ${quote(`express.${parser}({ limit: '5mb' })`)}. The first parser that runs decides, so remove any earlier one.`,
+      `Raise it, as in ${quote(option)}. The first parser that runs decides, so remove any earlier one.`,
     )
   }),
   fixedRule(
@@ -102,15 +102,10 @@ export const requestBodies = [
   ),
   fixedRule(
     /^Webhook payload must be provided as a string or a Buffer/,
-    'The webhook body was parsed before its signature was checked',
-    "Give this route `express.raw({ type: 'application/json' })`, and add it before `express.json()`.",
+    'The signature check was not given the raw body',
+    "In Express, give this route `express.raw({ type: 'application/json' })`, and add it before `express.json()`. With a standard `Request`, pass `await request.text()`.",
   ),
   rule({ message: /^"\[object Object\]" is not valid JSON/, order: 'first' }, parsedTooEarly),
-  fixedRule(
-    /^unsupported content encoding "(?:utf-?8|iso-8859-1|ascii)"/i,
-    'The client puts a charset in `Content-Encoding`',
-    'That header names a compression, such as `gzip`. Leave it out, or delete it in a middleware before the parser.',
-  ),
   fixedRule(
     /^unsupported charset "UTF8"/,
     "The client's `Content-Type` misspells the charset",

@@ -11,7 +11,7 @@ export const sentFiles = [
   fixedRule(
     /^path must be absolute or specify root to res\.sendFile/,
     '`sendFile` was given a relative path',
-    "Build it with `path.join(import.meta.dirname, …)`, or pass `{ root: 'public' }`.",
+    'Build it with `path.join`, from `__dirname` or, in an ES module, `import.meta.dirname`. Or give the folder that it starts from as the `root` option.',
   ),
   rule({ code: /^ENOENT$/, message: /, stat '/, order: 'first' }, missingFile),
   rule(

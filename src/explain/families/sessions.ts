@@ -1,12 +1,15 @@
 // Sessions, signed cookies and CSRF tokens.
 
+import { isBranch } from '../../report/walk.ts'
 import { appSite, placeOf } from '../code/site.ts'
 import { projectPackages } from '../packages.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { missingSetting } from '../values/environment.ts'
+import { ownNames } from '../values/lookup.ts'
 import { COOKIES, destroyedBefore, SESSION, whyNotRun } from '../values/middleware.ts'
-import { emptyOption } from '../values/web-options.ts'
+import { missingAwait } from '../values/promises.ts'
+import { emptyOption, givenOption } from '../values/web-options.ts'
 
 export const sessions = [
   rule(
@@ -101,10 +104,18 @@ export const sessions = [
       )
     )
   }),
-  fixedRule(
+  rule(
     { message: /^store\.on is not a function/, from: 'express-session', order: 'first' },
-    'The `store` option is not a session store',
-    "Check that it comes from a store's package, and is an instance: made with `new` or `create`, and not the class or its options.",
+    async (context) => {
+      const store = await givenOption(context, /session/i, 'store')
+      return (
+        (store && (await missingAwait(store.site, store.value))) ??
+        advice(
+          'The `store` option is not a session store',
+          "Check that it comes from a store's package, and is an instance: made with `new` or `create`, and not the class, its options or a promise.",
+        )
+      )
+    },
   ),
   rule(
     /^Cannot init client\. Please provide correct options|^You must provide either mongoUrl/,
@@ -121,6 +132,14 @@ export const sessions = [
       return advice(
         title,
         "It came with no cookie, so the token cannot be checked. From another origin, send it with `credentials: 'include'`.",
+      )
+    const fields = isBranch(request?.body) ? ownNames(request.body) : []
+    if (
+      [...fields, ...Object.keys(request?.headers ?? {})].some((name) => /^_csrf$|[cx]srf-token$/.test(name))
+    )
+      return advice(
+        title,
+        'It sent one, which does not fit its cookie. Check that the page was given a value from `req.csrfToken()`, and that the session has not changed since.',
       )
     if (request?.headers['content-type']?.startsWith('multipart/'))
       return advice(

@@ -50,6 +50,22 @@ export const templateEngines = [
     const calls = await findCalls(context, 'registerHelper')
     const names = calls.map(({ code, index }) => code.literal(index + 2))
     const near = nearest(name, names)
+    const [listed] = await findInProject(context, name, (code, at) => {
+      const { parent } = code.at(at)
+      return code.literal(at) === name && code.is(at - 1, '{', ',') && code.is(parent - 2, 'helpers')
+    })
+    if (listed) {
+      const { code, index } = listed
+      const isBeside = code
+        .items(code.at(code.at(index).parent).parent)
+        .some((at) => code.is(at, 'viewEngine'))
+      return advice(
+        `The helper at ${placeOf(listed)} did not reach the engine`,
+        isBeside
+          ? '`helpers` is beside `viewEngine`. Move it inside.'
+          : 'Check that these `helpers` are in the options of the engine that renders this view, and that no later `app.engine` replaces it.',
+      )
+    }
     const registered = calls[names.indexOf(name)]
     return advice(
       `Handlebars has no helper ${quote(name)}`,
@@ -88,20 +104,6 @@ export const templateEngines = [
           `There is ${quote(shortPath(file, report.root))}. A name has its extension, and starts from the folder given to \`nunjucks.configure\`, which starts from the working directory.`,
         )
       : undefined
-  }),
-  rule(/The partial \S+ could not be compiled/, async (context) => {
-    const [local] = await findInProject(
-      context,
-      'locals.partials',
-      (code, at) => code.is(at, 'partials') && code.is(at - 2, 'locals'),
-    )
-    return (
-      local &&
-      advice(
-        `The data at ${placeOf(local)} is taken for templates`,
-        'The engine reads `partials` as an option. Give the data another name.',
-      )
-    )
   }),
   rule(/The partial ([\w/.-]+) could not be found/, missingPartial),
   rule(

@@ -209,13 +209,6 @@ async function missingMember(context: ErrorContext, state: string, key: string) 
   const found = templateExpression(context, subject)
   const reason = found?.expression.owner && (await explainAbsence(found.site, found.expression, state))
   if (reason) return reason
-  const loop =
-    linesUpTo(template).findLastIndex((text) => /^[\s-]*each (\w+)/.exec(text)?.[1] === subject) + 1
-  if (loop && /^\s*-/.test(linesUpTo(template)[loop - 1] ?? ''))
-    return advice(
-      `The loop on line ${loop} is plain text, and does not set ${quote(subject)}`,
-      'Under a tag that ends with a dot, such as `script.`, only interpolation runs. Move the loop out of it.',
-    )
   const { site, names } = await renderCall(context)
   const call = site ? `the \`render\` call at ${placeOf(site)}` : 'the `render` call'
   const near = nearest(subject, [...(names ?? []), ...givenNames(template)])

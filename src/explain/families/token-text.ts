@@ -1,8 +1,10 @@
 // Text that is not a JSON Web Token. The text decides the advice, but is never quoted.
 import { definitionOf } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
-import { argumentsAt, mark, type Site } from '../code/site.ts'
+import { argumentsAt, mark, placeOf, type Site } from '../code/site.ts'
+import { findCalls } from '../project.ts'
 import { advice, type ErrorContext, passedThrough, quote, rule } from '../rule.ts'
+import { only } from '../values/given.ts'
 import { appArgument, textOf } from '../values/inputs.ts'
 import { typeName } from '../values/lookup.ts'
 
@@ -34,7 +36,8 @@ async function badToken(context: ErrorContext) {
   if (bare !== undefined && /^(?:undefined|null|\[object.*)$/.test(bare))
     return advice(
       `The client sent the word ${quote(bare.startsWith('[') ? '[object Object]' : bare)} as its token`,
-      'It had no token when it built the header. Answer 401 here, and check how the client stores it.',
+      (await cookieSource(context, bare)) ??
+        'A value that is not a token was turned into text. Check the name that the server sends the token under, and how the client reads and stores it. Answer 401 here.',
     )
   if (text === undefined) {
     const type = argument?.value && typeName(argument.value)
@@ -77,6 +80,18 @@ async function badToken(context: ErrorContext) {
         `${name} is not a JWT`,
         'A JWT has three parts with dots between them. Check what the client sends, and answer 401 for this error.',
       )
+}
+
+/** The place that sets the cookie in which this text came back. */
+async function cookieSource(context: ErrorContext, text: string): Promise<string | undefined> {
+  const [name] =
+    Object.entries(context.report.request?.cookies ?? {}).find(([, value]) => value === text) ?? []
+  if (!name) return undefined
+  const call = only(await findCalls(context, 'cookie', name))
+  const value = call && argumentsAt(call)[1]
+  return value
+    ? `It came in the cookie ${quote(name)}, which ${placeOf(call)} sets from ${quote(value.text)}. Check that this holds the token there.`
+    : `It came in the cookie ${quote(name)}. Check the value that this cookie is set from.`
 }
 
 /** A mistake that the source shows, whatever the token was. */

@@ -2,7 +2,8 @@
 
 import { orUndefined } from '../../platform/host.ts'
 
-import { argumentsAt, callAt, placeOf } from '../code/site.ts'
+import { functionAround } from '../code/functions.ts'
+import { argumentsAt, callAt, placeOf, throwSite } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
 import { findCalls, findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
@@ -47,6 +48,7 @@ export const tokens = [
     'The third argument of `sign` is not an object',
     "A lifetime is written `{ expiresIn: '1h' }`.",
   ),
+  rule({ message: /token|authori[sz]|authenticat/i, order: 'last' }, ownCheck),
   rule({ code: /^credentials_required$/ }, ({ report: { request } }) =>
     request && !request.headers.authorization
       ? advice(
@@ -57,7 +59,7 @@ export const tokens = [
   ),
   fixedRule(
     { message: /^Key (?:for the HS\d+ algorithm )?must be one of type/, from: 'jose', order: 'first' },
-    'jose does not take a key as text',
+    'jose takes a key only as bytes or a key object',
     'Pass `new TextEncoder().encode(secret)` for a shared secret, or use `importPKCS8` or `importSPKI` for a PEM key.',
   ),
   rule(
@@ -114,7 +116,7 @@ export const tokens = [
           "If that is not meant: a string with no unit in `expiresIn`, as from an environment variable, counts as milliseconds. Write `'1h'`, or a number of seconds.",
         )
       : advice(
-          'An expired token is not handled',
+          'The token has expired',
           'Tokens expire in normal use. Catch `TokenExpiredError` and answer 401, so that the client gets a new one.',
         )
   }),
@@ -147,8 +149,19 @@ export const tokens = [
         "Look for a missing value, or for quotes or a semicolon inside it. `'15m'` and `'7d'` are valid.",
       ),
   ),
-  rule(/^secretOrPrivateKey must be an asymmetric key when using/, async (context) => {
+  rule(/^secretOr(Private|Public)Key must be an asymmetric key when using/, async (context, kind) => {
     const key = textOf((await appArgument(context, 1))?.value) ?? ''
+    if (/^MI[GI][A-Za-z\d+/]{40}/.test(key))
+      return advice(
+        'The key is bare base64, without its PEM lines',
+        `Put \`-----BEGIN ${kind.toUpperCase()} KEY-----\` on a line before it, and the matching \`END\` line after it.`,
+      )
+    if (key.includes('\\n'))
+      return advice(
+        'The key has the text `\\n` in place of its line breaks',
+        "Restore them: `.replaceAll('\\\\n', '\\n')`.",
+      )
+    if (kind === 'Public') return undefined
     if (/BEGIN ENCRYPTED|Proc-Type: 4,ENCRYPTED/.test(key))
       return advice('The private key is encrypted', 'Pass `{ key, passphrase }` in its place.')
     return /BEGIN (?:\w+ )?PUBLIC KEY|BEGIN CERTIFICATE/.test(key)
@@ -158,7 +171,7 @@ export const tokens = [
   fixedRule(
     /^secretOr\w+Key must be an asymmetric key when using/,
     'This algorithm needs a PEM key: the private one to sign, and the public one to verify',
-    "For a shared secret, use `HS256`. Convert a JWK with `createPrivateKey` or `createPublicKey`. If it is PEM, its text is damaged: for one from an environment variable, restore its line breaks: `.replaceAll('\\\\n', '\\n')`.",
+    "For a shared secret, use `HS256`. Convert a JWK with `createPrivateKey` or `createPublicKey`. If it is PEM, it needs its `BEGIN` and `END` lines, and real line breaks: `.replaceAll('\\\\n', '\\n')`.",
   ),
   fixedRule(
     { name: /^JsonWebTokenError$/, message: /^invalid algorithm$/ },
@@ -166,6 +179,24 @@ export const tokens = [
     "`jwt.decode(token, { complete: true })` shows it. `RS256` needs the issuer's public key, and `HS256` a shared secret.",
   ),
 ]
+
+/** The app's own check reads the `Authorization` header and throws, and the request has none. */
+async function ownCheck(context: ErrorContext) {
+  const { request } = context.report
+  const site = request && !request.headers.authorization ? await throwSite(context) : undefined
+  if (!site || request?.headers.cookie || /^(?:Type|Reference)Error$/.test(context.node.name))
+    return undefined
+  const { code, index } = site
+  const isRead = (at: number) =>
+    /^authorization$/i.test(code.literal(at)) && code.is(at - 2, 'headers', 'header', 'get')
+  const [read] = code.where(isRead, functionAround(code, index)?.first ?? index, index)
+  return read === undefined
+    ? undefined
+    : advice(
+        'This request has no `Authorization` header',
+        `Line ${code.at(read).line} reads it. If the route needs a sign-in, make the client send its token there. Otherwise leave this check off the route.`,
+      )
+}
 
 async function quotedKey(context: ErrorContext) {
   const [quoted] = await findInProject(

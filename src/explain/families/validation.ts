@@ -3,8 +3,8 @@
 import { dataField } from '../../report/reflect.ts'
 import type { InvalidField } from '../../report/types.ts'
 import { isBranch } from '../../report/walk.ts'
-import { chainEndingAt } from '../code/expressions.ts'
-import { appSite, argumentsAt, placeOf } from '../code/site.ts'
+import { chainEndingAt, type Expression } from '../code/expressions.ts'
+import { appSite, argumentsAt, placeOf, type Site } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
 import { findCalls, findInProject, readProject } from '../project.ts'
 import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
@@ -17,7 +17,7 @@ const IS_MISSING = /required|received undefined|cannot be null|should not be (?:
 const IS_TEXT = /expected (?:number|boolean|date), received string/i
 
 export const validation = [
-  rule({ name: /^ValidationError$/, message: /^"(\w+)" is required/ }, looseCondition),
+  rule({ name: /^ValidationError$/, message: /"(\w+)" is (?:required|not allowed(?! to))/ }, looseCondition),
   rule({ name: /Validation|Zod|Vali/i }, invalidInput),
   rule({ name: /^ZodError$/, order: 'last' }, async (context) => {
     const given = (await appArgument(context, 0))?.expression.text ?? ''
@@ -92,6 +92,14 @@ async function invalidInput(context: ErrorContext) {
       'The schema describes an object, and was given another type',
       `The call at ${placeOf(partial)} passes only one field. If that is the one, pass the whole body.`,
     )
+  const tag = namesOf(/^Invalid discriminator value/).find((field) => !field.includes('.'))
+  const input = call && argumentsAt(call.site)[0]
+  const sent = tag && input && keysGiven(call.site, input)
+  if (sent && !sent.includes(tag))
+    return advice(
+      `The input has no ${quote(tag)}`,
+      `The union chooses its schema by that key. The input has ${quoteAll(sent) || 'no keys'}.`,
+    )
   if (missing.length === 0) return undefined
   if (
     given &&
@@ -138,6 +146,15 @@ async function invalidInput(context: ErrorContext) {
     : undefined
   const reason = site && frameworkOf(site, undefined) === 'express' && (await whyNoBody(context, 'express'))
   return reason ? advice('The request has a body, but it was not parsed', reason) : undefined
+}
+
+/** The keys of an object, from the variables or from its literal. */
+function keysGiven(site: Site, given: Expression): string[] | undefined {
+  const value = capturedValue(site, given)
+  if (isBranch(value)) return ownNames(value)
+  const { code } = site
+  const keys = code.is(given.first, '{') ? code.items(given.first).map((at) => code.literal(at)) : undefined
+  return keys?.includes('...') ? undefined : keys
 }
 
 /** Whether the project's schemas have a field of this name, which is then no typo. */

@@ -31,6 +31,12 @@ export const views = [
         'The view engine setting is misspelt',
         `At ${placeOf(misspelt)}, the first argument must be exactly \`'view engine'\`.`,
       )
+    const [setting] = await findCalls(context, 'set', 'view engine')
+    if (setting)
+      return advice(
+        'The app that renders this view has no view engine',
+        `${placeOf(setting)} sets one. Check that this line runs, with a value, and on the same \`express()\` app as the route.`,
+      )
     const engine = projectPackages(context).find((name) => ENGINES.includes(name))
     return advice(
       '`res.render` was called, and no view engine is set',
@@ -165,7 +171,7 @@ async function missingView(context: ErrorContext, name: string, folder: string) 
       "`render` takes a view's name, and was given text",
       'To answer with text or HTML, use `res.send`.',
     )
-  if (name.startsWith('/'))
+  if (name.startsWith('/') && !name.startsWith(disk.root))
     return advice(
       title,
       "A view's name is a file under the views folder, and not a URL. Leave out the leading `/`, or use `res.redirect` to go to another route.",

@@ -20,16 +20,14 @@ const FASTIFY_PLUGINS: Record<string, string> = {
   redis: '@fastify/redis',
 }
 
+const DECORATED = /^(?:fastify|app|server|instance|reply|request|req(?:uest)?\.server)$/
+
 /** Advice for a Fastify decorator that is not visible where it is used. */
 export async function missingDecorator(
   site: Site,
   { owner, name, text }: Expression,
 ): Promise<Solution | undefined> {
-  if (
-    !name ||
-    !owner ||
-    !/^(?:fastify|app|server|instance|reply|request|req(?:uest)?\.server)$/.test(owner.text)
-  )
+  if (!name || !owner || !(DECORATED.test(owner.text) || /^res\.(?:view|sendFile|setCookie)$/.test(text)))
     return undefined
   const title = `${quote(text)} is undefined`
   const [declared] = await findCalls(site.context, 'decorate', name)
@@ -54,7 +52,7 @@ export async function missingDecorator(
       )
     : advice(
         title,
-        `It is added at ${placeOf(declared)}, which has not run yet. Register that plugin first, and \`await\` the \`register\` call.`,
+        `It is added at ${placeOf(declared)}. Check that this plugin is registered first, with \`await\`, and in this plugin or one above it.`,
       )
 }
 
@@ -99,7 +97,7 @@ export async function missingInjection(
   return advice(
     `${quote(text)} was not injected`,
     isDecorated
-      ? 'Nest injects by the types that `emitDecoratorMetadata` records. Turn that on and build with `tsc` or SWC, since tsx and esbuild do not record them.'
+      ? 'If nothing is injected anywhere, turn on `emitDecoratorMetadata` and build with `tsc` or SWC: tsx and esbuild do not record types. If only this is missing, look for an import cycle or a request-scoped provider.'
       : `Put \`@Injectable()\` on ${quote(className)}. Without a decorator, Nest cannot see its constructor's types.`,
   )
 }

@@ -160,7 +160,7 @@ export async function whyNotRun(context: ErrorContext, { packages, usage }: Midd
   if (earlier) return `${middleware} comes too late. Middleware runs in order: move it above line ${earlier}.`
   const { code, index } = setUp
   return code.is(index + 2, '{') && code.items(index + 2).some((at) => code.is(at, 'store'))
-    ? `${middleware} skips a request while its \`store\` is disconnected. Check that connection, and that the middleware is added before this route.`
+    ? `${middleware} gave this request no session. Check that it is added before this route. If it is, check the connection: it skips a request while its \`store\` is disconnected.`
     : `${middleware} has not run for this request. Pass it to \`app.use\` before this route is added.`
 }
 

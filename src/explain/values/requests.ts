@@ -4,6 +4,7 @@ import type { Dump, Solution } from '../../report/types.ts'
 import { isBranch } from '../../report/walk.ts'
 import { declarationOf, definitionOf } from '../code/bindings.ts'
 import { chainEndingAt, type Expression, wholeChainAt } from '../code/expressions.ts'
+import { bracketsAround } from '../code/handlers.ts'
 import { importOf, isRelative } from '../code/modules.ts'
 import type { Site } from '../code/site.ts'
 import { placeOf } from '../code/site.ts'
@@ -138,8 +139,10 @@ export async function whyNoBody(
   )
     return `${unparsed} The one at ${placeOf(setUp)} is only for another path. Add ${quote(`app.use(${parser})`)} before the route.`
   const earlier = setUp && earlierUse(setUp)
-  const late = earlier ? ` The one at ${placeOf(setUp)} comes too late: move it above line ${earlier}.` : ''
-  return `${unparsed} Add ${quote(`app.use(${parser})`)} before the route.${late}`
+  if (earlier)
+    return `${unparsed} The one at ${placeOf(setUp)} comes too late: move it above line ${earlier}.`
+  const present = setUp ? ` There is one at ${placeOf(setUp)}, which did not run first.` : ''
+  return `${unparsed}${present} Add ${quote(`app.use(${parser})`)} before the route.`
 }
 
 export const ON_SPARE_APP =
@@ -167,9 +170,12 @@ export function earlierUse({ code, index }: Site): number | undefined {
     code.after(at + 1) > index
   // Middleware that is passed to one route is not late: it is meant for that route alone.
   if (code.where(isRouteAround, 0, index).length > 0) return undefined
+  // The routes of a router take their turn where it is mounted, so only calls on the same object count.
+  const use = [index, ...bracketsAround(code, index)].find((at) => code.is(at, '(') && code.is(at - 1, 'use'))
+  const owners = use === undefined ? ['app', 'server'] : [code.at(use - 3).text]
   const isRoute = (at: number) =>
     code.is(at, 'get', 'post', 'put', 'patch', 'delete', 'all', 'use') &&
-    code.is(at - 2, 'app', 'router', 'server') &&
+    code.is(at - 2, ...owners) &&
     code.is(at + 1, '(') &&
     code.after(at + 1) <= index &&
     (/^['"]\/|[rR]oute|^(?:function|async|\()$/.test(code.at(at + 2).text) ||

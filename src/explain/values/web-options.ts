@@ -1,18 +1,18 @@
 // An option of a middleware that has no value. The error comes with a request, long after the option was given.
 import type { Solution } from '../../report/types.ts'
-import { wholeChainAt } from '../code/expressions.ts'
-import { placeOf } from '../code/site.ts'
+import { type Expression, wholeChainAt } from '../code/expressions.ts'
+import { placeOf, type Site } from '../code/site.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, quote } from '../rule.ts'
 import { explainAbsence } from './absence.ts'
 import { only } from './given.ts'
 
-/** Advice on the expression that the project gives as `key`, to the one call whose name matches `callee`. */
-export async function emptyOption(
+/** The expression that the project gives as `key`, to the one call whose name matches `callee`. */
+export async function givenOption(
   context: ErrorContext,
   callee: RegExp,
   key: string,
-): Promise<Solution | undefined> {
+): Promise<{ site: Site; value: Expression } | undefined> {
   const site = only(
     await findInProject(context, key, (code, at) => {
       const { parent } = code.at(at)
@@ -21,7 +21,18 @@ export async function emptyOption(
     }),
   )
   const value = site && wholeChainAt(site.code, site.index + (site.code.is(site.index + 1, ':') ? 2 : 0))
-  if (!value || value.kind === 'other') return undefined
+  return value && value.kind !== 'other' ? { site, value } : undefined
+}
+
+/** Advice on such an expression that has no value. */
+export async function emptyOption(
+  context: ErrorContext,
+  callee: RegExp,
+  key: string,
+): Promise<Solution | undefined> {
+  const option = await givenOption(context, callee, key)
+  if (!option) return undefined
+  const { site, value } = option
   return (
     (await explainAbsence(site, value, 'undefined')) ??
     advice(

@@ -28,6 +28,11 @@ export const WEB_RELATIVES: Relative[] = [
     'It is a Fastify reply. Use `send`, which turns an object into JSON, or return the value.',
   ],
   [
+    /^(?:set|header|get|type|append|location)$/,
+    ['writeHead', 'setHeader'],
+    'It is a plain `node:http` response, and Express adds that method. Use `setHeader` and `getHeader`.',
+  ],
+  [
     EXPRESS_RESPONSE,
     ['writeHead', 'setHeader'],
     'It is a plain `node:http` response, and Express adds that method. Use `statusCode`, `setHeader` and `end`.',

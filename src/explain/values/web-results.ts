@@ -2,6 +2,7 @@
 import { isBranch } from '../../report/walk.ts'
 import { definitionOf } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
+import { bracketsAround } from '../code/handlers.ts'
 import type { Site } from '../code/site.ts'
 import { readProject } from '../project.ts'
 import { quote } from '../rule.ts'
@@ -39,6 +40,11 @@ function clientReason(site: Site, owner: Expression, name: string): string | und
     return 'It is the response, which `res.json` and `res.send` return. A `return` in an earlier `then` or a helper passes that on, and does not stop the code after it.'
   if (/^(?:res|reply)\.status$/.test(owner.text) && /^\d+$/.test(name))
     return `\`status\` is a method, and takes round brackets: ${quote(`${owner.text}(${name})`)}.`
+  const isIntercepted = bracketsAround(site.code, owner.first).some((at) =>
+    site.code.is(at - 5, 'interceptors'),
+  )
+  if (name === 'common' && owner.name === 'headers' && isIntercepted)
+    return `In an interceptor, axios has already merged \`common\` into the headers. Set the header on ${quote(owner.text)} itself.`
   if (name === 'data' && isFetchResponse(site, owner))
     return `A \`fetch\` response has no \`data\`. Read its body with ${quote(`await ${owner.text}.json()`)}.`
   if (
