@@ -36,7 +36,9 @@ async function wrongType(context: ErrorContext) {
   const [first, second] = [await appArgument(context, 0), await appArgument(context, 1)]
   if (first?.value?.type === 'number' && /^\d\d?$|round|salt/i.test(first.expression.text))
     return advice(
-      'The arguments are the wrong way round',
+      first.site.code.is(first.expression.last + 1, ')')
+        ? 'The password was left out'
+        : 'The arguments are the wrong way round',
       'The password comes first, and the number of rounds second.',
     )
   const wrong = /^(?:number|object|array|null)$/.test(first?.value?.type ?? '')
