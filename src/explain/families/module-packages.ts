@@ -66,7 +66,10 @@ export function missingPackage(
     ...disk.names(path.join(disk.root, 'node_modules')),
   ])
   if (near && near !== name)
-    return advice(title, `${quote(near)} is available. Check the spelling, and if it is right, run ${add}.`)
+    return advice(
+      title,
+      `${quote(near)} is available. Check the spelling, and install it only if that is right.`,
+    )
   if (declared.includes(`@types/${name}`))
     return advice(title, `${quote(`@types/${name}`)} holds only its types. Run ${add}.`)
   const twin = declared.find((each) => plainName(each) === plainName(name) || each === `@${specifier}`)
