@@ -68,6 +68,10 @@ const MISTAKES: [path: RegExp, fix: string][] = [
     'mongoose 7 removed it. Use `deleteOne()` or `deleteMany()`.',
   ],
   [
+    /^MongooseModel\.find\(\)(?:\.\w+\(\))*\.lean\(\)(?:\.\w+\(\))*!\.(?:[\d?]|(?:map|forEach)\(\)#0)\.(?:save|(?:update|delete)One|populate|toObject|toJSON)$/,
+    '`lean()` gives plain objects, which have no methods of documents. Remove it from the query.',
+  ],
+  [
     /^MongooseModel\.find\(\)(?:\.\w+\(\))*!?\.toArray$/,
     'That belongs to the MongoDB driver. A mongoose query gives an array when it is awaited.',
   ],
@@ -118,6 +122,7 @@ const MISTAKES: [path: RegExp, fix: string][] = [
   ],
 
   [/^mongoose\.connect(?:\(\)!?)?\.(?:on|once)$/, 'The events are on `mongoose.connection`.'],
+  [/^MongooseSchema\.virtual\.[gs]et$/, "Call it with the virtual's name first: `$it('name').get(…)`."],
   [/^MongooseSchema\.model$/, 'That belongs to the package: `mongoose.model(name, schema)`.'],
   [/^mongoose\.Schema\.(?:types|Type)$/, 'It is called `Types`.'],
   [

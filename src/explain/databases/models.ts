@@ -141,9 +141,22 @@ export async function mongooseMember(
     0,
     index,
   )
-  return compiled === undefined
-    ? undefined
-    : `${place} adds it after line ${code.at(compiled).line} has made the model. Move it above that line.`
+  if (compiled !== undefined)
+    return `${place} adds it after line ${code.at(compiled).line} has made the model. Move it above that line.`
+  const [elsewhere] = await findInProject(
+    site.context,
+    schema,
+    (other, at) =>
+      other !== code &&
+      other.is(at, schema) &&
+      other.is(other.at(at).parent - 1, 'model') &&
+      other.where((made) => other.is(made, schema) && other.is(made + 2, 'new')).length > 0,
+  )
+  const isImported =
+    code.where((at) => code.is(at, schema) && code.is(at + 2, 'new', 'mongoose', 'Schema')).length === 0
+  return elsewhere && isImported
+    ? `${place} adds it after ${placeOf(elsewhere)} has made the model. Move it there, above that line.`
+    : undefined
 }
 
 /** A document has a getter for each field of its schema, whether or not that has a value. */

@@ -73,6 +73,8 @@ const SIGNS: [members: string[], kind: string][] = [
   [['insertOne', 'collectionName'], 'MongoCollection'],
   [['totalCount', 'idleCount', 'query'], 'PgPool'],
   [['rows', 'rowCount', 'command'], 'PgResult'],
+  [['getConnection', 'releaseConnection', 'Promise'], 'PromisePool'],
+  [['getConnection', 'releaseConnection', 'promise'], 'MysqlPool'],
 ]
 
 /** Migrations and model files get these as parameters, under the names that their tools generate. */

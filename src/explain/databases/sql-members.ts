@@ -81,10 +81,7 @@ export const SQL_MISTAKES: [path: RegExp, fix: string][] = [
     /^KnexQuery\.(?:map|forEach|filter|reduce|tap|spread|bind|return)$/,
     '`$it` is a query, and not its rows. Await it first. knex dropped these Bluebird methods in version 0.21.',
   ],
-  [
-    /^Knex\.batchInsert\(\)\.(?:onConflict|merge|ignore)$/,
-    '`batchInsert` is not a query builder. Split the rows yourself, and call `insert` for each batch.',
-  ],
+
   [/^Knex\.(?:query|execute)$/, 'knex runs SQL text with `raw`.'],
   [/^Knex\.(?:(?:create|drop|alter|has)Table\w*)$/, 'It is a method of `$it.schema`.'],
   [

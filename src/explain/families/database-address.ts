@@ -51,7 +51,7 @@ export const databaseAddress = [
       (await unsetSetting(context, DATABASE, name)) ??
       advice(
         `The server has no database ${quote(name)}`,
-        `Connecting does not create it. Run ${quote(`CREATE DATABASE ${name}`)}, or correct the name.`,
+        `Connecting does not create it: if it is new, run ${/^[a-z_][a-z\d_]*$/.test(name) ? quote(`CREATE DATABASE ${name}`) : '`CREATE DATABASE`, with the name quoted'}. If it exists, check its spelling, and that this port is the server you mean.${context.message.includes('database "') ? " With no `database` setting, a Postgres client asks for the user's name." : ''}`,
       ),
   ),
   rule(
@@ -74,7 +74,7 @@ export const databaseAddress = [
   fixedRule(
     /Client does not support authentication protocol/,
     "The client does not know this account's way of signing in",
-    'The `mysql` package lacks the one that MySQL 8 uses. Change to `mysql2`, which has the same API.',
+    "The `mysql` package lacks the one that MySQL 8 uses: change to `mysql2`, which has the same API. If you use that already, check the account's authentication plugin.",
   ),
   fixedRule(
     /^Received unexpected \w+ message from backend|^received invalid response: |^Unknown RESP type|^Protocol error, got ".{1,6}" as reply type byte/,

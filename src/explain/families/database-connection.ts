@@ -37,7 +37,7 @@ export const databaseConnection = [
   fixedRule(
     /Client has already been connected|Cannot enqueue \w+ after already enqueuing/,
     'One database connection is being reused',
-    'It can be opened once, and is no use after it closes. Make one pool for the app, and call `pool.query`.',
+    'It can be opened once, and one from a pool is open already: remove the extra `connect()`. If each request opens and ends it, make one pool for the app, and call `pool.query`.',
   ),
   fixedRule(
     /^Connection terminated$|write CONNECTION_(?:ENDED|DESTROYED)/,
@@ -46,8 +46,8 @@ export const databaseConnection = [
   ),
   fixedRule(
     /terminating connection due to administrator command/,
-    'The database was stopped or restarted',
-    'A pool reconnects by itself, but it needs a listener for its `error` event, or the app crashes. So does each client that was taken with `connect()` and not released.',
+    'The server ended this connection',
+    'That happens when it stops, restarts or is suspended, and on `pg_terminate_backend`. A pool reconnects by itself, but it needs a listener for its `error` event, or the app crashes. So does each client that was taken with `connect()` and not released.',
   ),
   rule(
     /too many clients already|[Tt]oo many connections|remaining connection slots are reserved|max_user_connections/,
@@ -86,7 +86,7 @@ export const databaseConnection = [
   fixedRule(
     /current transaction is aborted/,
     'An earlier statement in this transaction failed',
-    'Its error was caught and the work went on. Postgres refuses everything until `ROLLBACK`: roll back in the `catch`, or use a savepoint.',
+    'Postgres refuses everything until `ROLLBACK`. If that error was caught and the work went on, roll back in the `catch`, or use a savepoint. If it was in another request, that released its client without rolling back.',
   ),
   fixedRule(
     /Lock wait timeout exceeded|canceling statement due to lock timeout/,
@@ -102,6 +102,6 @@ async function noConnectionsLeft(context: ErrorContext) {
   )
   return advice(
     'The database has no connections left',
-    `${inner ? `The pool at ${placeOf(inner)} is made inside a function, so each call may open more. ` : ''}Make one pool or client when the app starts, and not one for each request or hot reload. Release every connection that you take.`,
+    `${inner ? `The pool at ${placeOf(inner)} is made inside a function, so each call may open more. ` : ''}Make one pool or client when the app starts, and not one for each request or hot reload. If you do, the pools of all running processes together exceed the server's limit: make them smaller.`,
   )
 }

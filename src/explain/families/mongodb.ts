@@ -29,19 +29,21 @@ export const mongodb = [
       isNull
         ? advice(
             `Two documents have no ${quote(key)}, and its index is unique`,
-            `If the field was renamed or removed, drop the old index ${quote(index)}. If it is optional, make the index sparse.`,
+            `If the field was renamed or removed, drop the old index ${quote(index)}. If it should have a value, check that the document and its schema have that name. If it is optional, drop the index and make it sparse, and store no \`null\` there.`,
           )
         : advice(
             `A document with this ${quote(key || index)} already exists`,
-            'If that is expected, catch the error with code 11000 and answer 409, or use an upsert.',
+            key === '_id'
+              ? 'If one object is inserted twice, it still has the `_id` from the first time: insert a copy without it. To change a stored document, use an update.'
+              : `If that is expected, catch the error with code 11000 and answer 409, or use an upsert. If repeats are allowed, drop the index ${quote(index)}: changing a schema does not.`,
           ),
   ),
   rule(
     { name: /^MongoParseError$/, message: /^options? ([\w, ]{1,200}) (?:is|are) not supported/ },
     (_, options) =>
       advice(
-        'The connection has options that the driver no longer takes',
-        `Remove ${quote(options)}. Old options such as \`useNewUrlParser\` need no replacement.`,
+        'The connection has options that the driver does not take',
+        `Remove ${quote(options)}, or correct the spelling. Old options such as \`useCreateIndex\` need no replacement. If you passed no such option, look after the \`?\` in the URL.`,
       ),
   ),
   rule(/^Invalid scheme, expected connection string/, async (context) => {
@@ -71,7 +73,7 @@ export const mongodb = [
   fixedRule(
     { name: /^Mongo/, message: /^bad auth|^Authentication failed/ },
     'MongoDB refused the user or password',
-    'Use a database user, without the `<` and `>` of the sample string. A user made in `admin`, as in Docker, needs `?authSource=admin`.',
+    'Check both: they are those of a database user, without the `<` and `>` of the sample string. A user made in `admin`, as in Docker, needs `?authSource=admin`.',
   ),
   fixedRule(
     /^querySrv E[A-Z]+ _mongodb/,

@@ -63,7 +63,7 @@ async function notConnected(context: ErrorContext) {
   if (connect)
     return advice(
       title,
-      `The \`connect\` at ${placeOf(connect)} has not run, has not finished, or failed. Await it before the first query, and its own error will show the reason.`,
+      `The \`connect\` at ${placeOf(connect)} has not run, has not finished, or failed. Await it before the first query, and its own error will show the reason. If it succeeds, the connection was closed since, or this model is on another one.`,
     )
   if (separate)
     return advice(

@@ -14,7 +14,7 @@ export const mongooseQueries = [
   rule(/^Cannot populate path `([\w.]+)` because it is not in your schema/, (_, path) =>
     advice(
       `The schema has no path ${quote(path)}`,
-      '`populate` takes the name of the field that has the `ref`, and not the name of the model. Check its spelling and letter case.',
+      '`populate` takes the name of the field that has the `ref`, and not the name of the model. Check its spelling and letter case. If the `ref` is only in the other schema, declare a virtual in this one.',
     ),
   ),
   fixedRule(
@@ -59,16 +59,14 @@ export const mongooseQueries = [
     'No stored document matched',
     'For `save`, it was deleted after it was loaded, or its `_id` is stored with another type than the schema has.',
   ),
+
   fixedRule(
-    /^Cannot populate virtual `id` /,
-    '`id` is the built-in getter for `_id`, and refers to nothing',
-    '`populate` takes the name of the field that has the `ref`.',
+    { message: /^sort\(\) (?:options argument|takes at most)/, from: 'mongoose' },
+    '`sort` takes no callback, and no direction as a second argument',
+    'Put the fields and directions in one object, as in `sort({ name: 1 })`. Await the query for its result.',
   ),
   fixedRule(
-    {
-      message: /^Invalid sort(?:\(\) argument| value)|^sort\(\) (?:options argument|takes at most)/,
-      from: 'mongoose',
-    },
+    { message: /^Invalid sort(?:\(\) argument| value)/, from: 'mongoose' },
     '`sort` cannot read its argument',
     "Pass one object such as `{ name: 1, age: -1 }`, or text such as `'name -age'`. A direction is `1`, `-1`, `'asc'` or `'desc'`, and an array must hold pairs.",
   ),

@@ -77,8 +77,8 @@ export const mongoose = [
   ),
   fixedRule(
     /^document must have an _id before saving/,
-    'The schema declares its own `_id`, so mongoose makes none',
-    'Remove `_id` from the schema, or give it a value or a default.',
+    'The document has no `_id`',
+    'mongoose makes none if the schema declares its own `_id`, or has `_id: false`: remove that, or give a value. Otherwise check that the values do not have `_id: null`.',
   ),
 ]
 

@@ -23,8 +23,8 @@ export const prisma = [
   rule(/Environment variable not found: (\w+)/, unsetVariable),
   fixedRule(
     /^Cannot find module '\.prisma\/client/,
-    'The Prisma client has not been generated',
-    'Run `npx prisma generate`.',
+    '`@prisma/client` finds no generated client',
+    'Run `npx prisma generate`. If the generator in `schema.prisma` has an `output`, import the client from that folder.',
   ),
   fixedRule(
     { code: /^P2025$/, message: /nested connect|to connect/ },
@@ -52,7 +52,7 @@ export const prisma = [
     (_, name, type) =>
       advice(
         `${quote(name)} is a string, and Prisma needs ${quote(type)}`,
-        `Route parameters, query strings and form fields are always text. Convert it ${type === 'Boolean' ? "with `=== 'true'`" : 'with `Number`'}.`,
+        `Route parameters, query strings and form fields are always text. Convert it ${type === 'Boolean' ? "with `=== 'true'`" : 'with `Number`'}. If it is meant to be text, change the field's type in the schema.`,
       ),
   ),
   rule(
@@ -75,8 +75,8 @@ export const prisma = [
   ),
   fixedRule(
     /Expected ISO-8601 DateTime/,
-    'A `DateTime` needs a time and a zone too',
-    'Pass `new Date(value)`.',
+    'The text is not a whole ISO date, with a time and a zone',
+    'If it is a date such as `2030-01-31`, pass `new Date(value)`. If it is empty, leave the field out.',
   ),
   fixedRule(
     /`PrismaClient` needs to be constructed with a non-empty|requires either "adapter" or "accelerateUrl"|^Unknown property datasource(?:s|Url) provided to PrismaClient/,

@@ -89,7 +89,12 @@ export const queryKnex = [
   fixedRule(
     /^The migration directory is corrupt/,
     'The database lists a migration whose file is gone',
-    'It was renamed or deleted, or is on another branch. Restore the file, or remove its row from `knex_migrations`.',
+    'If it was renamed or deleted, or is on another branch, restore it. If it is there, check `migrations.directory` and its extension: one that ran as `.ts` is not found as `.js`.',
+  ),
+  fixedRule(
+    /^A callback function must be supplied to calls against `\.createTable`/,
+    'The function that builds the table must be the second argument',
+    "Write `knex.schema.table('name', (table) => { … })`, and the same for `createTable`. A function given to `then` does not get the table.",
   ),
   fixedRule(
     /^Migration table is already locked/,

@@ -34,7 +34,7 @@ export const redis = [
   rule({ name: /^SocketClosedUnexpectedlyError$/ }, async (context) =>
     advice(
       'Redis closed the connection',
-      `It restarted, or dropped a client that was idle. If no command has worked yet, check whether it needs TLS, with \`rediss://\`.${await missingListener(context)}`,
+      `If no command has worked yet, check whether it needs TLS, with \`rediss://\`. Otherwise it restarted, or dropped a client that was idle.${await missingListener(context)}`,
     ),
   ),
   rule(
@@ -73,6 +73,11 @@ async function closedClient(context: ErrorContext) {
   const clients = await clientsIn(context, 'redis')
   const isIdle = ({ code }: Site) => code.where((at) => code.is(at, 'connect')).length === 0
   const idle = clients.find(isIdle)
+  if (clients.length > 0 && !idle)
+    return advice(
+      title,
+      'Await `connect()` before the first command. If commands have worked before, `quit()`, `close()` or `disconnect()` has run: keep the client open until the app ends.',
+    )
   return advice(
     title,
     idle && !clients.every(isIdle)

@@ -7,11 +7,7 @@ import { givenValues } from '../values/given.ts'
 import { appCall } from '../values/inputs.ts'
 
 export const sequelizeQueries = [
-  fixedRule(
-    /^Missing where (?:attribute in the options parameter|or truncate attribute)/,
-    'The options have no `where`',
-    'Write `Model.update(values, { where: { id } })`. For every row, pass `where: {}`. `destroy` and `findOrCreate` take `{ where: … }` as their only argument.',
-  ),
+  rule(/^Missing where (?:attribute in the options parameter|or truncate attribute)/, missingWhere),
   rule(
     {
       message:
@@ -122,14 +118,34 @@ export const sequelizeQueries = [
     const keys = (call ? givenValues(call) : []).flatMap(({ keys }) => keys[1] ?? [])
     return keys.length > 0 && !keys.includes(name)
       ? advice(`The values have no key ${quote(name)}`, `They have ${quoteAll([...new Set(keys)])}.`)
-      : undefined
+      : advice(
+          `The value for ${quote(name)} is ${keys.includes(name) ? '' : 'missing or '}undefined`,
+          'Sequelize takes `undefined` for no entry. Check where it comes from, or pass `null` for SQL `NULL`.',
+        )
   }),
   fixedRule(
     /^You attempted to save an instance with no primary key/,
-    'The record was loaded without its primary key',
-    'Add that to the `attributes` of the query.',
+    'The record has no value for its primary key',
+    'If its query has `attributes`, add the key there. Otherwise check that the model marks the right column with `primaryKey: true`.',
   ),
 ]
+
+async function missingWhere(context: ErrorContext) {
+  const title = 'The options have no `where`'
+  if (context.message.includes('truncate'))
+    return advice(title, 'Write `destroy({ where: { id } })`. For every row, pass `where: {}`.')
+  const method = /passed to (find\w+)/.exec(context.message)?.[1]
+  if (!method)
+    return advice(title, 'Write `Model.update(values, { where: { id } })`. For every row, pass `where: {}`.')
+  const call = await appCall(context)
+  const hasSecond = call?.callee.name === method && call.site.code.items(call.callee.last + 1).length > 1
+  return advice(
+    hasSecond
+      ? `${quote(method)} refuses a second argument`
+      : `${quote(method)} needs one object, with a \`where\``,
+    'Put everything in the first: `{ where, defaults, transaction }`.',
+  )
+}
 
 async function objectInCondition(context: ErrorContext, named?: string) {
   const call = await appCall(context)

@@ -28,6 +28,11 @@ export const sequelize = [
         'The options are its fourth argument, after database, user and password. If they come from a config file, check that it has an entry for this `NODE_ENV`.',
       ),
   ),
+  fixedRule(
+    { message: /^Cannot read properties of undefined \(reading 'use_env_variable'\)/, order: 'first' },
+    "Sequelize's config has no entry for this environment",
+    '`NODE_ENV` must match one of its keys exactly, with no space after it. If it does, check that the file exports those keys directly, and not under `default`.',
+  ),
   rule({ message: /^(\w+) has not been defined$/, from: 'sequelize' }, async (context, name) => {
     if (/^(?:undefined|null|false|true)$/.test(name)) return undefined
     const names = await findInProject(

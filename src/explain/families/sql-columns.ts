@@ -146,6 +146,17 @@ async function missingColumn(context: ErrorContext, column: string) {
     )
 
   const title = `The table has no column ${quote(column)}`
+  if (
+    !written &&
+    new RegExp(` join (?:(?! where ).)* (?:on|and|or) \\S+ \\S+ ["\`]${column}["\`](?!\\.)`).test(
+      statement,
+    ) &&
+    projectPackages(context).includes('knex')
+  )
+    return advice(
+      title,
+      "knex's `on` reads both sides as columns. If this one is a value, use `onVal` or `andOnVal`. If not, check its spelling.",
+    )
   const hint = driverField(context, 'hint')
   const suggested = /column "(?:\w+\.)?(\w+)"/.exec(hint ?? '')?.[1]
   const spelling = context.message.includes('does not exist')
@@ -190,7 +201,7 @@ async function missingColumn(context: ErrorContext, column: string) {
     )
       return advice(
         title,
-        'Sequelize makes this name up for an association. Give the real column as `foreignKey`, on both sides of it.',
+        'Sequelize makes such a name up for an association. If the column has another name, give that as `foreignKey`, on both sides. If the association is newer than the table, add the column.',
       )
   }
   if (suggested === snakeCase && passedThrough(context, 'sequelize', 'typeorm', 'drizzle-orm'))
@@ -208,7 +219,7 @@ async function missingColumn(context: ErrorContext, column: string) {
   if (adding)
     return advice(
       title,
-      `${quote(shortPath(adding.file, context.report.root))} names it. If that is for this table, it has not run here, or was edited after it ran. ${command ? `Run ${command}.` : 'Run the migrations.'}`,
+      `${quote(shortPath(adding.file, context.report.root))} names it. If that is for this table and has not run here, run ${command ?? 'the migrations'}. If it was edited after it ran, add the column in a new migration.`,
     )
   const near = nearest(
     column,

@@ -57,7 +57,7 @@ async function notNull(context: ErrorContext, column: string) {
   if (column === 'id' && (isLeftOut || context.message.includes('default value')))
     return advice(
       'The `id` column does not generate its own values',
-      'Make it an identity, `serial` or `AUTO_INCREMENT` column, or give it a default.',
+      'Make it an identity, `serial` or `AUTO_INCREMENT` column, or give it a default. If the app makes the ids, add `id` to the insert.',
     )
   const call = await appCall(context)
   const isOrm = passedThrough(context, 'sequelize', 'typeorm', 'drizzle-orm')
@@ -118,6 +118,8 @@ async function duplicate(context: ErrorContext, constraint: string) {
     )
   return advice(
     `A row with this ${column ? quote(column) : `value for ${quote(constraint)}`} already exists`,
-    'If that is expected, catch this error and answer 409, or use an upsert. Checking first is not enough when requests overlap.',
+    /^\s*update\b/i.test(statement)
+      ? 'Check that the `WHERE` of the update matches only the row that you mean. If it does, another row has the value: catch this error and answer 409.'
+      : 'If that is expected, catch this error and answer 409, or use an upsert. If not, check whether this write runs twice, or gives every row the same value.',
   )
 }

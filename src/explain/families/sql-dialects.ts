@@ -56,12 +56,6 @@ const POSTGRES: Dialect = {
       'An integer type takes no width in Postgres',
       'Leave out the number in brackets.',
     ],
-    [
-      /^check$/,
-      /alter column \S+ type text check/,
-      'knex cannot `alter()` an enum column in Postgres',
-      'It is text with a check constraint. Drop that constraint and add the new one, with `raw`.',
-    ],
   ],
   lacks: [
     [/\bauto_?increment\b/i, 'Use `GENERATED ALWAYS AS IDENTITY`, or the type `serial`.'],
@@ -83,6 +77,18 @@ const MYSQL: Dialect = {
       /\b(?:set|values)\s+\?/i,
       'A `?` was left without a value',
       '`execute` cannot fill in `SET ?` or `VALUES ?`. Use `query`, and pass the value as its second argument.',
+    ],
+    [
+      /^\?/,
+      /\b(?:from|into|update|table|join|database|exists)\s+\?|\?\?/i,
+      'A placeholder for a name was not filled in',
+      '`execute` fills in only values. Use `query`, with `??` for each name, and pass the names in its array too.',
+    ],
+    [
+      /^\?/,
+      /\bin\s+\?/i,
+      'The list for `IN` was not filled in',
+      'Write `IN (?)`, and use `query(sql, [list])`: `execute` cannot spread an array.',
     ],
     [
       /^\?/,
@@ -224,8 +230,8 @@ function unfilledName(context: ErrorContext, name: string, dialect: Dialect) {
     )
   return dialect === MYSQL
     ? advice(
-        'Named placeholders are not turned on for this connection',
-        'Pass `namedPlaceholders: true`, or your `queryFormat`, in the options that the pool or connection is created with.',
+        title,
+        'Pass `namedPlaceholders: true`, or your `queryFormat`, in the options that the pool or connection is created with. If that is there, pass the values as an object.',
       )
     : advice('Postgres has no named placeholders', 'Number them `$1`, `$2` and so on, and pass an array.')
 }

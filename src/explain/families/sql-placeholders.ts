@@ -76,6 +76,11 @@ export const sqlPlaceholders = [
     'A query with values can hold only one statement',
     'Send each by itself, in a transaction if they belong together.',
   ),
+  fixedRule(
+    /not supported in the prepared statement protocol/,
+    '`execute` prepares its statement, and MySQL cannot prepare this one',
+    'Send it with `query`. For a transaction, use `beginTransaction()`, `commit()` and `rollback()`.',
+  ),
   rule(/Incorrect arguments to mysqld_stmt_execute/, async (context) => {
     const site = await appSite(context)
     const opener = (site && callAt(site)) ?? -1

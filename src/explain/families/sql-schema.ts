@@ -58,7 +58,7 @@ export const sqlSchema = [
   fixedRule(
     /column "\w+" (?:of relation "\w+" )?contains null values|Cannot add a NOT NULL column with default value NULL/,
     'Rows that exist have no value for this column',
-    'Give it a default. Or add it as nullable, fill it in, and then make it `NOT NULL`.',
+    'Give it a default. Or add it as nullable, fill it in, and then make it `NOT NULL`. If the column is not new, automatic sync may be dropping it to change its type: use a migration.',
   ),
   rule(
     /cannot (?:drop|truncate) (?:a )?table(?: \S+ because other objects| referenced in a foreign key)|Cannot (?:truncate a|drop) table .{0,100}foreign key|a parent row: a foreign key constraint fails$/,
@@ -155,13 +155,20 @@ async function badForeignKey(context: ErrorContext) {
   const tables = createdTables(context).map(({ name }) => name)
   const targets = Array.from(statement.matchAll(/\breferences\s+`?(\w+)/gi), ([, table = '']) => table)
   const unknown = targets.find((table) => !tables.includes(table))
+  const [, own] = /\btable\s+(?:if not exists\s+)?`?(\w+)/i.exec(statement) ?? []
+  const others = tables.filter((table) => table !== own)
   const near =
     unknown &&
-    (nearest(unknown, tables) ?? tables.find((table) => table.slice(0, -2) === unknown.slice(0, -1)))
+    (nearest(unknown, others) ?? others.find((table) => table.slice(0, -2) === unknown.slice(0, -1)))
   if (unknown && near)
     return advice(
       `The foreign key points at ${quote(unknown)}, and the project creates ${quote(near)}`,
       'Check the spelling. If the name is right, check that both columns have the same type.',
+    )
+  if (/\bon (?:delete|update) set null\b/i.test(statement))
+    return advice(
+      'MySQL refuses this foreign key',
+      'With `SET NULL`, its column must not be `NOT NULL` or a primary key. Both columns also need exactly the same type, `unsigned` included, and that table must be created first.',
     )
   return advice(
     'The foreign key does not match the column that it points at, or that does not exist yet',

@@ -119,7 +119,7 @@ async function syntaxError(context: ErrorContext, near: string) {
       `Remove the one before ${quote(word || ')')}.${/,\s*\$\{\}/.test(written) ? ' If a value is pasted in there, it is empty.' : ''}`,
     )
   const asName = new RegExp(
-    `(?:\\b(?:from|into|update|join|table|exists)\\s+${word}\\b|[(,]\\s*${word}\\s*(?:[,)=]|from\\b|${TYPE})|\\b(?:select|set|where|and)\\s+${word}\\s*[,=])`,
+    `(?:\\b(?:from|into|update|join|table|exists)\\s+${word}\\b|[(,]\\s*${word}\\s*(?:[,)=]|from\\b|${TYPE})|\\b(?:select|set|where|and|or|by)\\s+${word}\\s*(?:[,=<>]|(?:asc|desc|from|like|is|in)\\b))`,
     'i',
   )
   if (RESERVED.test(word) && asName.test(sent))

@@ -4,6 +4,7 @@ import { chainStartingAt } from '../code/expressions.ts'
 import { codeOf } from '../code/site.ts'
 import { similarTable } from '../databases/schema.ts'
 import { createdTables, isMigration, migrationCommand } from '../migrations.ts'
+import { projectPackages } from '../packages.ts'
 import { readProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, passedThrough, quote, rule } from '../rule.ts'
 import { FOLDS_CASE, statementOf, unquotedSpelling, writtenStatement } from '../values/statement.ts'
@@ -15,11 +16,7 @@ export const sqlTables = [
   rule(MISSING_TABLE, missingTable),
   rule(
     /column reference "(\w+)" is ambiguous|Column '(\w+)' in [\w ]{1,20} is ambiguous|ambiguous column name: (\w+)/,
-    (_, column) =>
-      advice(
-        `More than one table in the query has ${quote(column)}`,
-        `Put the table or its alias in front, as in ${quote(`t.${column}`)}.`,
-      ),
+    ambiguousColumn,
   ),
   rule(/(?:missing|invalid reference to) FROM-clause entry for table "([\w>-]+)"/, async (context, table) => {
     const written = unquotedSpelling(await statementOf(context), table)
@@ -30,9 +27,10 @@ export const sqlTables = [
         `${quote(table)} cannot be used under that name there`,
         'Once a table has an alias, use only that. A join sees only the tables before it.',
       )
-    const subquery = passedThrough(context, 'sequelize')
-      ? ' With `limit` and `include`, Sequelize moves the join out of reach: set `subQuery: false`.'
-      : ''
+    const subquery =
+      passedThrough(context, 'sequelize') && /\bFROM \(SELECT\b/.test(await statementOf(context))
+        ? ' With `limit` and `include`, Sequelize moves the join out of reach: set `subQuery: false`.'
+        : ''
     return advice(
       `The query uses ${quote(table)} but does not select from it`,
       `Join that table, or use its alias if it has one.${subquery}`,
@@ -47,6 +45,26 @@ export const sqlTables = [
     advice('The alias was read as a part of the name', `Write ${quote(`${table} as ${alias}`)}.`),
   ),
 ]
+
+async function ambiguousColumn(context: ErrorContext, column: string) {
+  const [, table, update] =
+    /^\s*insert\s+into\s+([\w".]+).*\bdo update\b(.*)/is.exec(await statementOf(context)) ?? []
+  if (!table || !update || /\bfrom\b/i.test(update))
+    return advice(
+      `More than one table in the query has ${quote(column)}`,
+      'Put the table that you mean, or its alias, and a dot in front of it.',
+    )
+  const title = `In an upsert, ${quote(column)} could be the stored row's or the new one's`
+  const fix = `${quote(`${table}.${column}`)} or ${quote(`excluded.${column}`)}`
+  const isLeftOver =
+    /\bwhere\b/.test(update) && (passedThrough(context, 'knex') || projectPackages(context).includes('knex'))
+  return advice(
+    title,
+    isLeftOver
+      ? `If you gave this query no \`where\`, it is left over in a builder that was kept and used again: start each query from \`knex(table)\`. Otherwise write ${fix}.`
+      : `Write ${fix}.`,
+  )
+}
 
 /** Whether a file builds a table with knex in a statement of its own, which nothing runs. */
 async function dropsBuilder(context: ErrorContext, file: string, table: string): Promise<boolean> {
@@ -115,7 +133,9 @@ async function missingTable(context: ErrorContext, table: string) {
     return isMigration(context, created.file)
       ? advice(
           title,
-          `${place} creates it, so that migration has not run on this database. ${command ? `Run ${command}.` : 'Run the migrations.'}`,
+          /^\s*(?:alter|create)\b/i.test(statement)
+            ? `${place} creates it. Migrations run in the order of their names, so check that it comes before this one, and awaits its work.`
+            : `${place} creates it. If that migration has not run on this database, run ${command ?? 'the migrations'}. If it has, check that the app connects to the same database as the migrations.`,
         )
       : advice(
           title,

@@ -33,11 +33,11 @@ export const sqlValues = [
     )
   }),
   rule(
-    /value "(\d{13})" is out of range for type integer|(?:date\/time field value|date|timestamp) out of range: "(\d{10,16})"|Incorrect date(?:time)? value: '\d{10,13}'/,
+    /value "(1[5-9]\d{11})" is out of range for type integer|(?:date\/time field value|date|timestamp) out of range: "(\d{10,16})"|Incorrect date(?:time)? value: '\d{10,13}'/,
     () =>
       advice(
         'A JavaScript timestamp does not fit this column',
-        '`Date.now()` is a number of milliseconds. Pass a `Date` to a timestamp column, or store the number as `bigint`.',
+        '`Date.now()` is a number of milliseconds. Pass a `Date` to a timestamp column, or store the number as `bigint`. For seconds, write `new Date(seconds * 1000)`.',
       ),
   ),
   fixedRule(
@@ -53,7 +53,7 @@ export const sqlValues = [
   rule(/Data too long for column '(\w+)'|Out of range value for column '(\w+)'/, (_, column) =>
     advice(
       `The type of ${quote(column)} is too small for this value`,
-      'Widen the column, for instance to `TEXT` or `BIGINT`, or check the value first.',
+      'If the value is right, widen the column, for instance to `TEXT` or `BIGINT`. If not, check that the values are in the order of the columns. An `UNSIGNED` column takes no negative number.',
     ),
   ),
   rule(/Data truncated for column '(\w+)'/, (_, column) =>
@@ -65,18 +65,14 @@ export const sqlValues = [
   fixedRule(
     /(?:integer out of range|is out of range for type integer)$/,
     'The number is over the limit of `integer`, about 2.1 billion',
-    'Make the column `bigint`, or `text` for phone numbers and outside ids.',
+    'To store it, make the column `bigint`, or `text` for phone numbers and outside ids. If it is only searched for, refuse it before the query. In a calculation, cast with `::bigint`.',
   ),
   fixedRule(
     /invalid byte sequence for encoding "UTF8": 0x00|unsupported Unicode escape sequence/,
     'The text has a NUL character, which Postgres cannot store',
     "Remove it with `.replaceAll('\\0', '')`, or use a `bytea` column for binary data.",
   ),
-  fixedRule(
-    /(?:^| - )invalid message format$/,
-    "Postgres could not read the client's message",
-    'A NUL character in the text of a statement does this. Remove it from any value that is pasted in, and pass values with placeholders.',
-  ),
+
   fixedRule(
     /numeric field overflow/,
     'The number has too many digits for its column',
@@ -94,7 +90,7 @@ export const sqlValues = [
             `${quote(left)} is compared with ${quote(right)}`,
             /=\s*\$\{\}/.test(await writtenStatement(context))
               ? PASTED_VALUE
-              : 'Postgres does not convert between these. Put a text value in single quotes, and write a boolean as `true` or `false`. For two columns, give both the same type, or cast one with `::`.',
+              : `Postgres does not convert between these. ${literalFix(`${left} ${right}`)}For two columns, give both the same type, or cast one with \`::\`.`,
           ),
   ),
   rule(/operator does not exist: (text|character varying|json) (->>?|@>|\?) /, (_, type, operator) =>
@@ -132,6 +128,14 @@ export const sqlValues = [
   ),
 ]
 
+function literalFix(types: string): string {
+  if (types.includes('[]')) return 'To look for one item in an array, write `item = ANY(array)`. '
+  if (types.includes('boolean')) return 'Write a boolean as `true` or `false`. '
+  return /int|numeric/.test(types) && /text|character/.test(types)
+    ? 'Put a text value in single quotes. '
+    : ''
+}
+
 async function wrongType(context: ErrorContext, type: string, value: string) {
   const title = `The value is not a valid ${quote(type)}`
   const fromRoute = await routeParameterHint(context, value)
@@ -152,7 +156,10 @@ async function wrongType(context: ErrorContext, type: string, value: string) {
       "It is a call of an SQL function, sent as text. Mark it as SQL, with knex's `raw`, Drizzle's `sql` or Sequelize's `literal`.",
     )
   if (value === '')
-    return advice(title, 'It is empty text, as from a blank form field. Turn that into `null` first.')
+    return advice(
+      title,
+      'It is empty text, as from a blank form field. If it is optional, turn that into `null` first. If not, check where it should get its value.',
+    )
   if (/NaN|^Invalid [dD]ate/.test(value))
     return advice(
       title,
@@ -167,6 +174,15 @@ async function wrongType(context: ErrorContext, type: string, value: string) {
     return advice(
       title,
       "It is a whole row. knex's `returning` gives objects, even for one column: take the id from it.",
+    )
+  if (
+    value === '[object Object]' &&
+    passedThrough(context, 'sequelize') &&
+    /\bWHERE\b.*\[object /.test(await statementOf(context))
+  )
+    return advice(
+      title,
+      'It is a whole object. If that is a condition with a key such as `$eq` or `gt`, Sequelize no longer reads operators from strings: write `[Op.eq]` or `[Op.gt]`. Otherwise pass the one property that the column holds.',
     )
   if (/^\{"[^"]*":|^\{\}$|^\[object /.test(value))
     return advice(
@@ -186,14 +202,15 @@ async function wrongType(context: ErrorContext, type: string, value: string) {
     return advice(title, 'It is a boolean as text, as from a form. Convert it to `1` or `0`.')
   if (/^-?\d+\.\d+$/.test(value) && /int/.test(type))
     return advice(title, 'It has a fraction. Round it, or make the column `numeric`.')
-  if ((await writtenStatement(context)).includes(PASTE_MARK)) return advice(title, PASTED_VALUE)
+  const [bound, ...others] =
+    context.node.query?.values?.filter((entry) => textOf(entry.value) === value) ?? []
+  if (!bound && (await writtenStatement(context)).includes(PASTE_MARK))
+    return advice(title, `Check the value, and that it is meant for this column. ${PASTED_VALUE}`)
   if (/int|uuid/.test(type) && /^\s*insert\s+into\s+\S+\s+values/i.test(await statementOf(context)))
     return advice(
       title,
       'The insert does not list its columns, so its values fill them in order, starting with the id. List the columns.',
     )
-  const [bound, ...others] =
-    context.node.query?.values?.filter((entry) => textOf(entry.value) === value) ?? []
   return bound && others.length === 0
     ? advice(
         `The value for ${quote(bound.name)} is not a valid ${quote(type)}`,

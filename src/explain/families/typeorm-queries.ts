@@ -14,7 +14,12 @@ export const typeormQueries = [
   fixedRule(
     /^Cannot perform update query because update values are not defined/,
     'The update has no column to change',
-    'The object is empty, or all its values are undefined. Check where it comes from, and skip the update in that case.',
+    'The object is missing or empty, or all its values are undefined. Check where it comes from, and skip the update in that case.',
+  ),
+  fixedRule(
+    { name: /^EntityNotFoundError$/ },
+    'No row matched, and an `OrFail` method throws then',
+    'If the row may be absent, catch `EntityNotFoundError` and answer 404, or use `findOne` and check for `null`. If it should be there, check the conditions, and whether it is soft-deleted.',
   ),
   rule(/^Property "([\w.]+)" was not found in "(\w+)"/, unknownProperty),
   rule(/^Cannot find alias for relation at (\w+)/, (_, relation) =>

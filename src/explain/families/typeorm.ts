@@ -20,7 +20,7 @@ export const typeorm = [
   rule(/^Data type "Object" in "([\w.]+)" is not supported/, (_, column) =>
     advice(
       `TypeORM cannot work out the type of ${quote(column)}`,
-      "A union such as `string | null` is recorded as `Object`. Name the type: `@Column({ type: 'text', nullable: true })`.",
+      "A union such as `string | null` is recorded as `Object`: name the type, as in `@Column({ type: 'text', nullable: true })`. For an object, the type is `'json'`. A property with no type annotation needs one.",
     ),
   ),
   fixedRule(
@@ -84,7 +84,7 @@ export const typeorm = [
   fixedRule(
     { name: /^MissingPrimaryColumnError$/ },
     'The entity that was loaded has no primary column',
-    'Add `@PrimaryGeneratedColumn()`. If its source has one, a glob in `entities` has loaded an old compiled file: delete the build folder, and build again.',
+    'Add `@PrimaryGeneratedColumn()`. If its source has one, a glob in `entities` may have loaded an old compiled file: delete the build folder, and build again.',
   ),
   rule(
     { message: /^Cannot (?:read properties|destructure)/, from: 'typeorm', order: 'first' },
@@ -147,7 +147,7 @@ async function untypedColumn(context: ErrorContext, entity: string, column: stri
       )
     : advice(
         `The type of ${name} was not recorded`,
-        "That needs `emitDecoratorMetadata`, which tsx and esbuild ignore. Name the type, as in `@Column('text')`, or build with `tsc` or SWC.",
+        "Name the type, as in `@Column('text')`. To have it worked out, the property needs a type annotation, and the build needs `emitDecoratorMetadata`, which tsx and esbuild ignore.",
       )
 }
 
