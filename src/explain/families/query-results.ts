@@ -5,14 +5,12 @@ import { databaseObject } from '../databases/objects.ts'
 import { notAnArray } from '../databases/results.ts'
 import { advice, type ErrorContext, quote, rule } from '../rule.ts'
 import { only } from '../values/given.ts'
-import { sqlIn } from '../values/results.ts'
 
 export const queryResults = [
   rule(
     { name: /^TypeError$/, message: /^(\w+|\(intermediate value\)) is not iterable/, order: 'first' },
     diagnose,
   ),
-  rule({ name: /^TypeError$/, message: /^(?:object|\.for) is not iterable/, order: 'first' }, unpackedWrite),
   rule({ name: /^TypeError$/, message: /\.on is not a function$/, order: 'first' }, queryEvents),
 ]
 
@@ -39,25 +37,6 @@ async function diagnose(context: ErrorContext, name: string) {
     `${quote(value.text)} ${value.kind === 'await' ? 'does not give' : 'is not'} an array`,
     reason,
   )
-}
-
-/** `[[row]] = await …` on a MySQL statement that gives no rows. */
-async function unpackedWrite(context: ErrorContext) {
-  const site = await throwSite(context)
-  if (!site) return undefined
-  const { code } = site
-  const start = only(
-    onLine(site, (at) => code.is(at, 'await') && code.is(at - 2, ']') && code.is(at - 3, ']')),
-  )
-  const value = start === undefined ? undefined : wholeChainAt(code, start)
-  const result = value && (await databaseObject(site, value))
-  const sql = result?.path === 'MysqlPair' && result.call ? sqlIn(code, result.call.expression) : ''
-  return /^\s*(?:insert|update|delete)\b/i.test(sql)
-    ? advice(
-        'A write gives one object, and not an array of rows',
-        'Write `const [result] = await …`. It has `insertId` and `affectedRows`: select the row afterwards if you need it.',
-      )
-    : undefined
 }
 
 async function queryEvents(context: ErrorContext) {

@@ -12,7 +12,7 @@ import { installedPackage } from '../packages.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
 import { missingSetting } from '../values/environment.ts'
-import { givenValues } from '../values/given.ts'
+import { givenValues, only } from '../values/given.ts'
 import { appCall } from '../values/inputs.ts'
 
 /** The functions that first read a model's attributes, each with the way in which it fails when there are none. */
@@ -54,9 +54,11 @@ export const sequelize = [
   rule(/^Unrecognized datatype for attribute "([\w.]+)"/, async (context, attribute) => {
     const title = `The type of ${quote(attribute)} is undefined`
     const call = await appCall(context)
-    const keys = (call ? givenValues(call) : []).flatMap(({ keys }) =>
-      keys[0] === attribute.split('.').at(-1) ? (keys[1] ?? []) : [],
+    const name = attribute.split('.').at(-1) ?? ''
+    const given = (call ? givenValues(call) : []).flatMap(({ keys }) =>
+      keys[0] === name ? (keys[1] ?? []) : [],
     )
+    const keys = given.length > 0 ? given : await writtenKeys(context, name)
     if (keys.length > 0 && !keys.includes('type'))
       return advice(
         `${quote(attribute)} has no \`type\``,
@@ -69,7 +71,10 @@ export const sequelize = [
         call && /^[A-Z]/.test(expression.name ?? '') && (await databaseMember(call.site, expression))
       if (reason) return advice(title, reason)
     }
-    return advice(title, 'Types are in capitals on `DataTypes`, such as `STRING`, `INTEGER` and `BOOLEAN`.')
+    return advice(
+      title,
+      'Check that it has the key `type`, and that its value exists on `DataTypes`, as `STRING`, `INTEGER` and `BOOLEAN` do.',
+    )
   }),
   fixedRule(
     /^No Sequelize instance passed/,
@@ -219,6 +224,19 @@ export const sequelize = [
     },
   ),
 ]
+
+/** The keys of the only attribute of this name that the project writes out. */
+async function writtenKeys(context: ErrorContext, attribute: string): Promise<string[]> {
+  const site = only(
+    await findInProject(
+      context,
+      /DataTypes|Sequelize\./,
+      (code, at) => code.is(at, '{') && code.is(at - 1, ':') && code.literal(at - 2) === attribute,
+    ),
+  )
+  const keys = site?.code.items(site.index).map((at) => site.code.literal(at)) ?? []
+  return keys.includes('...') ? [] : keys
+}
 
 /** A class that extends `Model` has no attributes until `init` has run. */
 async function notInitialised(context: ErrorContext) {
