@@ -65,11 +65,7 @@ export const queryKnex = [
       `Either \`destroy()\` was called before this query, or its \`connection\` setting is missing or undefined.${unset ?? ''}`,
     )
   }),
-  fixedRule(
-    { message: /on conflict \("true"\)/, order: 'first' },
-    '`onConflict()` was given no column',
-    "`merge` needs the unique column, as in `onConflict('email')`.",
-  ),
+
   rule(/^Undefined binding\(s\) detected for keys \[([\w, ]+)\]/, (_, keys) =>
     advice(
       `The bindings of \`raw\` are undefined at ${quote(`[${keys}]`)}`,

@@ -35,11 +35,7 @@ export const redisCommands = [
     'The key holds another type than this command works on',
     'It was written by another kind of command, such as `SET` against `HSET`. `TYPE key` shows which. Use another key, or delete the old one.',
   ),
-  fixedRule(
-    /^ERR unknown command [`'"]\w[`'"], with args/,
-    'The name of the command was sent letter by letter',
-    "Since version 4, `sendCommand` takes one array of strings: `sendCommand(['SET', key, value])`.",
-  ),
+
   rule({ name: /^TypeError$/, message: /reading 'toString'/, from: '@redis/client' }, async (context) =>
     /^zAdd$/i.test((await appCall(context))?.callee.name ?? '')
       ? advice(

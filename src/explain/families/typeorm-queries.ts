@@ -1,6 +1,5 @@
 // TypeORM's find options, query builder and transactions.
 
-import { placeOf } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
 import { findInProject } from '../project.ts'
 import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
@@ -79,25 +78,6 @@ export const typeormQueries = [
     { message: /^Empty criteria\(s\) are not allowed/, order: 'last' },
     'The id or the conditions are empty or undefined',
     'Check where they come from, and skip the call for an empty list. For every row, use `deleteAll` or `updateAll`.',
-  ),
-  rule(
-    { name: /^QueryFailedError$/, message: /^invalid input syntax for type uuid: ""/, order: 'first' },
-    async (context) => {
-      const [start] = await findInProject(
-        context,
-        'PrimaryGeneratedColumn',
-        (code, at) =>
-          code.is(at, "''", '""') &&
-          code.is(at - 1, '=') &&
-          code.where((before) => code.is(before, 'PrimaryGeneratedColumn'), at - 10, at).length > 0,
-      )
-      return start
-        ? advice(
-            `The generated key starts as empty text, at ${placeOf(start)}`,
-            'TypeORM takes that for an id. Declare the property with no value.',
-          )
-        : undefined
-    },
   ),
 ]
 
