@@ -131,7 +131,7 @@ export async function outOfReach(site: Site, name: string): Promise<string | und
         (other.isVariable(at) && other.at(at).parent === -1 && !bindingOf(other, name, at))),
   )
   if (global)
-    return `${placeOf(global)} makes it a global, and has not run yet. Run that first, or pass the value as an argument.`
+    return `${placeOf(global)} makes it a global, and has not run yet. If this code is meant to run later, put it in a function. Otherwise run that first.`
   const declared = only(await topLevelDeclarations(site, name))
   if (declared)
     return `It is declared at ${placeOf(declared)}, and files do not share their variables. Export it there, and import it here.`

@@ -1,6 +1,7 @@
 // A call into Node or any library that got a promise or another wrong type, or lacks its callback.
 
 import { definitionOf } from '../code/bindings.ts'
+import { chainEndingAt } from '../code/expressions.ts'
 import { importOf } from '../code/modules.ts'
 import { argumentsAt, callAt, callSite, mark } from '../code/site.ts'
 import { findInProject } from '../project.ts'
@@ -219,6 +220,12 @@ async function notText(context: ErrorContext, received: string) {
     return advice(
       'The stream carries only text and bytes',
       'To pass objects through it, create it with `objectMode: true`. Otherwise use `JSON.stringify`.',
+    )
+  const written = chainEndingAt(site.code, (callAt(site) ?? 0) - 1)?.owner
+  if (written && definitionOf(site.code, written)?.owner?.name === 'pipe')
+    return advice(
+      `${quote(written.text)} is the destination of a \`pipe\``,
+      '`pipe` returns its destination, which takes only text and bytes. Keep the first stream in a variable, and write to that.',
     )
   const isFromIterable =
     /^The "chunk"/.test(context.message) &&

@@ -167,7 +167,9 @@ async function diagnose(context: ErrorContext) {
       : file && state !== 'cut short'
         ? 'A JSON file needs at least `{}`. If the app writes it too, wait for that to finish before reading.'
         : state === 'empty'
-          ? 'Handle that case before parsing.'
+          ? Number(context.report.request?.headers['content-length']) > 0
+            ? 'This request did come with a body. If that is what is parsed here, a parser has read it already: use `body`. Otherwise handle that case before parsing.'
+            : 'Handle that case before parsing.'
           : 'Check that all of it is there before parsing.'
     return advice(`${subject} is ${state}`, fix + lastCall)
   }
@@ -181,7 +183,9 @@ async function diagnose(context: ErrorContext) {
       `${subject.replace('The text', 'The input')} is plain text, not JSON`,
       typeof body === 'string'
         ? 'The client labels it `application/json`. It must send JSON, or another `Content-Type`.'
-        : 'Use it as it is, or have its source write it with `JSON.stringify`. If it is an error message, check for that before parsing.',
+        : file
+          ? 'Check that it is the right file, and what was saved in it. If it is meant as text, read it without parsing.'
+          : 'Use it as it is, or have its source write it with `JSON.stringify`. If it is an error message, check for that before parsing.',
     )
   return syntaxMistake(context, subject, text)
 }

@@ -3,7 +3,7 @@
 import { bindingOf } from '../code/bindings.ts'
 import { chainEndingAt, chainStartingAt, wholeChainAt } from '../code/expressions.ts'
 import { callAt, callSite, findAtPosition, mark, onLine, throwSite } from '../code/site.ts'
-import { advice, type ErrorContext, fixedRule, quote, rule } from '../rule.ts'
+import { advice, type ErrorContext, fixedRule, passedThrough, quote, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { badImport } from '../values/imported.ts'
 import { isUndefined } from '../values/inputs.ts'
@@ -45,7 +45,9 @@ export const objects = [
     if (caller)
       return advice(
         `${quote(caller)} called the class ${quote(name)} as a function`,
-        'If you passed the class, pass an instance or a function in its place. If the package extends it, that package is too old for it.',
+        passedThrough(context, 'express', 'router')
+          ? 'Express takes only a function or a router. Pass the one that an instance has, with a method bound to that instance.'
+          : 'If you passed the class, pass an instance or a function in its place. If the package extends it, that package is too old for it.',
       )
     if (site && opener && site.code.is(opener - 1, 'call', 'apply'))
       return advice(

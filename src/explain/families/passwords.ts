@@ -27,7 +27,7 @@ export const passwords = [
         )
       : advice(
           'bcrypt cannot use this salt or number of rounds',
-          'Rounds are a number from 4 to 31, and 10 is usual. Any string is taken for a salt, so convert an environment variable with `Number`.',
+          'Rounds are a number from 4 to 31, and 10 is usual. Any string is taken for a salt. If it holds the rounds, convert it with `Number`. bcrypt takes no secret.',
         ),
   ),
 ]

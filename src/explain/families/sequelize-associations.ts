@@ -182,7 +182,7 @@ async function notAssociated(context: ErrorContext, included: string, queried: s
     title,
     parent
       ? `${quote(parent)} has one. Nest the include: ${quote(`{ model: ${parent}, include: [${included}] }`)}. Or declare one on ${quote(queried)}.`
-      : `Declare it on the model that you query, with ${quote(`${queried}.hasMany(${included})`)} or \`belongsTo\`. One in the other direction is not enough.`,
+      : `Declare it on the model that you query, with ${quote(`${queried}.belongsTo(${included})`)} if it holds the foreign key, or else \`hasMany\`. One in the other direction is not enough.`,
   )
 }
 

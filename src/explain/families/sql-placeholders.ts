@@ -122,7 +122,7 @@ async function wrongCount(context: ErrorContext, given: string, wanted: string) 
     return advice(
       'A placeholder is inside quotes',
       /\binterval\s+'\$/i.test(statement)
-        ? "There it is plain text. Write `$1 * interval '1 day'`."
+        ? "There it is plain text. Multiply it by one of its unit, as in `$n * interval '1 second'`."
         : 'There it is plain text. Remove the quotes. For `LIKE`, put the `%` signs in the value.',
     )
   if (wanted === '0' && /^\s*(?:create|alter|do)\b.*\$\d/is.test(statement))

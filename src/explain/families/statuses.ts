@@ -1,4 +1,5 @@
 // A response whose status is not a valid number.
+
 import { isBranch } from '../../report/walk.ts'
 import { definitionOf } from '../code/bindings.ts'
 import { chainStartingAt, type Expression } from '../code/expressions.ts'
@@ -48,6 +49,8 @@ async function diagnose(context: ErrorContext, given: string) {
   if (/^-?\d/.test(given)) return undefined
   if (/^"?[A-Z][A-Z\d_]+\b/.test(given)) return advice("An error's code was used as the status", FALL_BACK)
   if (/^"\d{3}"/.test(given)) return advice('The status is a string', 'Express 5 takes only a number.')
+  if (method === 'writeHead' && given.startsWith('{'))
+    return advice('`writeHead` takes the status first', 'Write `res.writeHead(200, headers)`.')
   return !argument || argument.kind === 'other'
     ? advice(
         'A body was given where the status belongs',

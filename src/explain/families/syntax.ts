@@ -247,7 +247,11 @@ function wrongBracket(code: Code) {
   if (fault.kind === 'unclosed')
     return advice(
       `The ${bracket} seems never to be closed`,
-      `One ${quote(CLOSERS[text] ?? '')} is missing after it.`,
+      code.where((at) => code.is(at, '(', '[', '{')).length -
+        code.where((at) => code.is(at, ')', ']', '}')).length >
+        1
+        ? 'Several closing brackets are missing. Check the code from there on.'
+        : `One ${quote(CLOSERS[text] ?? '')} is missing after it.`,
     )
   if (fault.kind === 'crossed')
     return advice(

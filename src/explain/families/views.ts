@@ -40,7 +40,7 @@ export const views = [
     const engine = projectPackages(context).find((name) => ENGINES.includes(name))
     return advice(
       '`res.render` was called, and no view engine is set',
-      `Add ${quote(`app.set('view engine', '${engine ?? 'ejs'}')`)}. To send data or a plain file, use \`res.json\` or \`res.sendFile\`.`,
+      `${engine ? 'Add' : 'The project has none. For templates, install one and add'} ${quote(`app.set('view engine', '${engine ?? 'ejs'}')`)}. To send data or a plain file, use \`res.json\` or \`res.sendFile\`.`,
     )
   }),
   rule(

@@ -5,6 +5,7 @@ import type { Solution } from '../../report/types.ts'
 import { isBranch } from '../../report/walk.ts'
 import { declarationOf, isReassigned } from '../code/bindings.ts'
 import type { Expression } from '../code/expressions.ts'
+import { rootOf } from '../code/expressions.ts'
 import { importOf } from '../code/modules.ts'
 import type { Site } from '../code/site.ts'
 import { databaseMember } from '../databases/members.ts'
@@ -131,7 +132,8 @@ async function reasonFor(site: Site, expression: Expression, state: string): Pro
 
 /** A sentence for a null among an object's data, as for a column that has no value. */
 async function nullInData(site: Site, owner: Expression): Promise<string | undefined> {
-  if (owner.text === 'this' || !isBranch(capturedValue(site, owner))) return undefined
+  // What an object keeps in its fields is its state, where null means that something was not set up.
+  if (rootOf(owner).text === 'this' || !isBranch(capturedValue(site, owner))) return undefined
   const origin = (await originOf(site, owner))?.text.replace(/^It /, `${quote(owner.text)} `)
   return `${origin ?? ''} Its data has null there. Allow for that with \`?.\` or a default, or make sure that it is filled in.`.trim()
 }

@@ -157,7 +157,8 @@ export async function whyNotRun(context: ErrorContext, { packages, usage }: Midd
   const condition = earlier ? undefined : conditionAround(setUp)
   if (condition)
     return `${middleware} is added only when the \`if\` on line ${condition} allows it. Add it always, or handle the case where it is off.`
-  if (earlier) return `${middleware} comes too late. Middleware runs in order: move it above line ${earlier}.`
+  if (earlier)
+    return `${middleware} comes too late. Middleware runs in order: move it above line ${earlier}.${packages === FLASH.packages ? ' It needs the session, so keep that before it.' : ''}`
   const { code, index } = setUp
   return code.is(index + 2, '{') && code.items(index + 2).some((at) => code.is(at, 'store'))
     ? `${middleware} gave this request no session. Check that it is added before this route. If it is, check the connection: it skips a request while its \`store\` is disconnected.`

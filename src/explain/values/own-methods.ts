@@ -79,6 +79,8 @@ async function notPromise(site: Site, owner: Expression): Promise<string | undef
   if (callee?.name?.endsWith('Sync'))
     return `${quote(callee.name)} returns its result at once. Use that directly.`
   if (!callee || (target && target.kind !== 'function')) return undefined
+  if (target && resultsOf(target.site.code, target.fn).length > 1)
+    return `${quote(callee.name ?? callee.text)}, ${lineOf(target.site)}, did not return a promise this time. Make it \`async\`, so that each of its paths does.`
   return target
     ? `${quote(callee.name ?? callee.text)}, ${lineOf(target.site)}, does not return a promise. Use its result directly, or make it \`async\`.`
     : `${quote(callee.text)} does not return a promise. It may give its result at once, or take a callback.`
