@@ -48,7 +48,7 @@ export const tokens = [
     'The third argument of `sign` is not an object',
     "A lifetime is written `{ expiresIn: '1h' }`.",
   ),
-  rule({ message: /token|authori[sz]|authenticat/i, order: 'last' }, ownCheck),
+  rule({ message: /token|authori[sz]|authenticat/i }, ownCheck),
   rule({ code: /^credentials_required$/ }, ({ report: { request } }) =>
     request && !request.headers.authorization
       ? advice(
