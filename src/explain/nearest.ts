@@ -18,7 +18,10 @@ export function nearest(wrong: string, names: Iterable<string>): string | undefi
     best = cost < least ? [name] : [...best, name]
     least = cost
   }
-  return best.length === 1 ? best[0] : undefined
+  // Some libraries have each name twice, as Redis clients have `expire` and `EXPIRE`.
+  const isOneName = new Set(best.map((name) => name.toLowerCase())).size === 1
+  const closest = isOneName && best.length > 1 ? best.filter((name) => distance(wrong, name) === 1) : best
+  return closest.length === 1 ? closest[0] : undefined
 }
 
 const wordsOf = (name: string): string[] =>

@@ -31,6 +31,11 @@ export class Databases {
     }
     if (mariadb.length > 0) {
       servers.mariadb ??= await (await import('../support/mariadb.js')).startMariadb()
+      // A transaction that an earlier program left open would block the drop for ever.
+      const open = await servers.mariadb.query(
+        'select trx_mysql_thread_id id from information_schema.innodb_trx',
+      )
+      for (const { id } of open) await servers.mariadb.query(`kill ${id}`)
       await servers.mariadb.query(`drop database test; create database test; use test; ${mariadb.join(';')}`)
       env.TEST_MARIADB = servers.mariadb.url
     }

@@ -107,6 +107,11 @@ export function missingSubpath(
   importer: string,
 ): Solution {
   if (name.startsWith('@types/')) return typesOnly(name)
+  if (entryType(`${context.report.root}/node_modules/${name}`) === 'file')
+    return advice(
+      `${quote(name)} is a file, and is taken for the name of a package`,
+      'Move it into a package of its own in that scope, or import it by a relative path.',
+    )
   const label = withVersion(context, name, importer)
   const exported = JSON.stringify(installedPackage(context, name, importer)?.exports ?? '')
   if (exported.includes(`".${specifier.slice(name.length)}"`))

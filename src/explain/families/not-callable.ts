@@ -11,7 +11,7 @@ import { nearest } from '../nearest.ts'
 import { loadedExports, withVersion } from '../packages.ts'
 import { advice, type ErrorContext, quote, quoteAll, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
-import { calledResult } from '../values/called-result.ts'
+import { calledResult, wrongExport } from '../values/called-result.ts'
 import { only } from '../values/given.ts'
 import { badImport } from '../values/imported.ts'
 import { isUndefined } from '../values/inputs.ts'
@@ -83,6 +83,8 @@ async function diagnose(context: ErrorContext) {
     (await missingAwait(site, callee)) ??
     (owner && name ? await whyNoMethod(site, callee, owner, name) : badPackageImport(site, callee))
   if (found) return found
+  const isLoaded = definitionOf(site.code, callee)?.owner?.text === 'require' && !importOf(site.code, callee)
+  if (isLoaded) return wrongExport(site)
   if (captured && !isNullish(captured)) return wrongType(site, callee, captured)
 
   const holder = capturedValue(site, owner)

@@ -4,6 +4,7 @@ import { field } from '../../report/reflect.ts'
 import { isBranch } from '../../report/walk.ts'
 import { advice, type ErrorContext, fixedRule, passedThrough, quote, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
+import type { Given } from '../values/given.ts'
 import { givenValues, pointAt } from '../values/given.ts'
 import { appCall, undefinedInputs } from '../values/inputs.ts'
 import { typeName } from '../values/lookup.ts'
@@ -99,7 +100,16 @@ async function refusedArguments(context: ErrorContext) {
   const { message } = context
   const call = await appCall(context)
   const values = (call ? givenValues(call) : []).filter(({ keys }) => keys.length === 0)
-  const empty = values.find(({ value }) => isBranch(value) && value.entries.length === 0 && !value.className)
+  // The dump of a literal has no entries, so its source tells whether it is empty.
+  const isWritten = ({ expression }: Given) =>
+    expression?.kind === 'other' && expression.last > expression.first + 1
+  const empty = values.find(
+    (given) =>
+      isBranch(given.value) &&
+      given.value.entries.length === 0 &&
+      !given.value.className &&
+      !isWritten(given),
+  )
   if (call && empty && message.includes('wrong number'))
     return advice(
       `${pointAt(call, empty)} is empty`,

@@ -33,6 +33,11 @@ export const sqlColumns = [
       ),
   ),
   fixedRule(
+    { message: /distinctAlias\.\w+, /, from: 'typeorm' },
+    '`orderBy` was given several columns in one string',
+    'With `take` or `skip`, TypeORM reads that as one name. Add each further column with `addOrderBy`.',
+  ),
+  fixedRule(
     { message: /(?:column |Unknown column '|no such column: )distinctAlias\./, from: 'typeorm' },
     '`select` leaves out a column that TypeORM needs',
     'With a relation and `findOne`, `take` or `skip`, select the primary key too, and each column that you order by.',

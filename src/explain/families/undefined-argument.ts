@@ -5,12 +5,13 @@ import { type Input, inputsOfArgument } from '../code/calls.ts'
 import { importOf } from '../code/modules.ts'
 import { callAt, mark } from '../code/site.ts'
 import { nearest } from '../nearest.ts'
-import { type ErrorContext, errorField, quote, rule } from '../rule.ts'
+import { advice, type ErrorContext, errorField, quote, rule } from '../rule.ts'
 import { explainAbsence } from '../values/absence.ts'
 import { envVarBehind } from '../values/environment.ts'
 import { only } from '../values/given.ts'
 import { type AppCall, appCall, undefinedInputs } from '../values/inputs.ts'
 import { capturedValue, ownNames } from '../values/lookup.ts'
+import { signatureOfCall, takes } from '../values/signature.ts'
 
 /** The ways in which libraries say that they were given nothing. */
 const SAYS_ABSENT =
@@ -39,6 +40,12 @@ async function diagnose(context: ErrorContext) {
   if (node.frames[0]?.origin === 'app' && !node.frames[0].async && !node.query && !node.invalidFields)
     return undefined
   const call = await appCall(context)
+  const isBare = call?.site.code.is(call.callee.last + 2, ')') && node.frames[1] === call.site.frame
+  if (call && isBare && /\b(?:passed|given|received)\b.*\bundefined\b/.test(context.message))
+    return advice(
+      `${quote(call.callee.text)} was given no arguments`,
+      takes(await signatureOfCall(call)) || 'It needs one.',
+    )
   const suspect = call && (await findSuspect(context, call))
   if (!call || !suspect) return undefined
   const { site, callee, first, last } = call

@@ -46,7 +46,7 @@ export async function calledResult(site: Site, call: Expression): Promise<Soluti
 }
 
 /** A loop loads files by a computed path, and one of them exports the wrong thing. A variable holds its name. */
-async function wrongExport(site: Site): Promise<Solution> {
+export async function wrongExport(site: Site): Promise<Solution> {
   const needed = site.context.message.endsWith('constructor') ? 'a class' : 'a function'
   const stemOf = (path: string) => path.replace(/^.*[\\/]|\.[cm]?js$/g, '')
   const stems = (site.frame.variables ?? []).map(({ value }) => stemOf(textOf(value) ?? ''))

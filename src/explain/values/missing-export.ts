@@ -88,7 +88,8 @@ export function misspeltExports(source: Code): string | undefined {
 
 /** A sentence on how to get the name, if the source shows a way. */
 export function exportFix(name: string, { names, types, isCommonJs, isComplete }: Exports, source: Code) {
-  if (types.includes(name)) return 'It is only a type. Import it with `import type`.'
+  if (types.includes(name))
+    return 'It is only a type. Import it with `import type`. If the code uses it as a value, take that from where it is defined.'
   const typo = misspeltExports(source)
   if (typo) return typo
   const [lost] = source.where(

@@ -95,7 +95,9 @@ export async function wrongThis(site: Site, owner: Expression, name: string): Pr
   const isForeign = names
     ? !names.includes(fn.name ?? '')
     : /^(?:Timeout|Immediate)\./.test(frame.function ?? '')
-  return isMethod && isForeign && (await passedAt(site.context, fn.name ?? ''))
+  // A method of a class that runs on an object without it can only have been taken off its instance.
+  const isProved = !!names && !!classAround(code, owner.first)
+  return isMethod && isForeign && (isProved || (await passedAt(site.context, fn.name ?? '')))
     ? advice(title, await thisReason(site, owner.first))
     : undefined
 }
