@@ -205,7 +205,9 @@ async function inputOfType(context: ErrorContext, types: RegExp, from: number): 
 
 async function notText(context: ErrorContext, received: string) {
   const site = await callSite(context)
-  if (!site) return undefined
+  // Node's HTTP client takes a body apart first, so the value in the message is not the one that the app gave.
+  const isFromClient = context.node.frames.some(({ file }) => file?.startsWith('node:internal/deps/undici'))
+  if (!site || isFromClient) return undefined
   const [source] = site.code.is((callAt(site) ?? 0) - 1, 'pipeline') ? argumentsAt(site) : []
   if (source && site.code.is(source.first, '[') && STREAM.test(received.toLowerCase()))
     return advice(
