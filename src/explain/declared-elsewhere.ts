@@ -93,9 +93,6 @@ export async function missingImport(site: Site, name: string): Promise<string | 
     ? undefined
     : packages.slice(0, MAX_IMPORTS).find(isExportedBy)
   if (exporter) return `${quote(exporter)} exports it. Add it to the import.`
-  const dependency =
-    /^[A-Z][a-z]/.test(name) &&
-    only(declaredPackages(context, file).slice(0, MAX_IMPORTS).filter(isExportedBy))
   const [imported] = await findInProject(
     context,
     name,
@@ -112,10 +109,13 @@ export async function missingImport(site: Site, name: string): Promise<string | 
   if (declared) return `It is declared at ${placeOf(declared)}. Import it in this file.`
   if (imported && imported.file !== file)
     return `It is imported at ${placeOf(imported)}, but each file needs its own import.`
+  const dependency =
+    /^[A-Z][a-z]/.test(name) &&
+    only(declaredPackages(context, file).slice(0, MAX_IMPORTS).filter(isExportedBy))
   return dependency ? `${quote(dependency)} exports it. Import it in this file.` : undefined
 }
 
-/** A sentence on a declaration that the failing line cannot see, or that nothing has made. */
+/** A sentence on a declaration that the failing line cannot see. */
 export async function outOfReach(site: Site, name: string): Promise<string | undefined> {
   const { code, context } = site
   const binding = only(bindingsOf(code).filter((each) => each.name === name))
@@ -167,15 +167,14 @@ export function usualPackage({ code, context, file, index }: Site, name: string)
 
 /** A sentence for a name that the whole project never declares. */
 export async function nowhere({ context, code, index }: Site, name: string): Promise<string | undefined> {
-  const declarations = await findInProject(
+  const request = ['req', 'request'].find((each) => bindingOf(code, each, index)?.kind === 'parameter')
+  if (request && context.report.request && /^[a-z]/.test(name) && !code.is(index + 1, '(', '.'))
+    return `Nothing in this handler declares it. If it comes with the request, take it from ${quote(`${request}.body`)}, \`params\` or \`query\` first.`
+  const [first] = await findInProject(
     context,
     name,
     (code, at) => code.is(at, name) && bindingsOf(code).some(({ index }) => index === at),
   )
-  const request = ['req', 'request'].find((each) => bindingOf(code, each, index)?.kind === 'parameter')
-  if (request && context.report.request && /^[a-z]/.test(name) && !code.is(index + 1, '(', '.'))
-    return `Nothing in this handler declares it. If it comes with the request, take it from ${quote(`${request}.body`)}, \`params\` or \`query\` first.`
-  const [first] = declarations
   if (first)
     return `Nothing in scope has that name. The one at ${placeOf(first)} is another variable: pass its value here, or declare this one.`
   return isWholeProjectRead(context)

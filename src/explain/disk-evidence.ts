@@ -26,7 +26,7 @@ export function sampleOf(disk: Disk, target: string): string | undefined {
 /** Whether a `.gitignore` lists the path, or a missing folder above it, by name. Patterns with wildcards are not read. */
 export function isIgnored(disk: Disk, target: string, extensions: string[] = []): boolean {
   const { path } = disk
-  const above = disk.ancestors(path.dirname(target)).filter((folder) => disk.contains(folder))
+  const above = disk.foldersAbove(target)
   const missing = [
     ...['', ...extensions].map((extension) => target + extension),
     ...above.filter((folder) => !entryType(folder)),

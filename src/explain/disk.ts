@@ -47,6 +47,11 @@ export class Disk {
     return parent === folder ? [folder] : [folder, ...this.ancestors(parent)]
   }
 
+  /** The folders from the one that holds a file up to the project's root. */
+  foldersAbove(file: string): string[] {
+    return this.ancestors(this.path.dirname(file)).filter((folder) => this.contains(folder))
+  }
+
   /** The relative specifier with which `importer` would import `file`. */
   specifier(importer: string, file: string): string {
     const relative = this.path.relative(this.path.dirname(importer), file).replaceAll(this.path.sep, '/')

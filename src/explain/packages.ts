@@ -11,9 +11,9 @@ const LOCK_FILES = { 'pnpm-lock.yaml': 'pnpm', 'yarn.lock': 'yarn', 'bun.lock': 
 export function declaredPackages({ report }: ErrorContext, file: string): string[] {
   const disk = Disk.of(report.root)
   if (!disk) return []
-  const folders = disk.ancestors(disk.path.dirname(file))
-  return folders
-    .filter((folder) => disk.contains(folder) && !folder.includes('node_modules'))
+  return disk
+    .foldersAbove(file)
+    .filter((folder) => !folder.includes('node_modules'))
     .flatMap((folder) => {
       const manifest = readManifest(folder)
       const lists = [manifest?.dependencies, manifest?.devDependencies, manifest?.optionalDependencies]

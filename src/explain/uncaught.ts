@@ -1,7 +1,8 @@
 // Why an exception went past the `try` or the promise that was written around it.
 
 import type { Solution } from '../report/types.ts'
-import { callbackUse, functionsAround, tryAround } from './code/functions.ts'
+import { callbackUse, functionsAround } from './code/functions.ts'
+import { tryAround } from './code/handlers.ts'
 import { appFrames, lineOf, siteOf } from './code/site.ts'
 import type { ErrorContext } from './rule.ts'
 import { advice } from './rule.ts'

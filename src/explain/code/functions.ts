@@ -139,10 +139,3 @@ export function listOf(code: Code, item: Expression): Expression | undefined {
   const fn = binding?.kind === 'parameter' ? functionAround(code, binding.index) : undefined
   return fn && callbackUse(code, fn)?.callee.owner
 }
-
-/** The block of the `try` with a `catch` that holds a token, within the function `fn` or else the file. */
-export function tryAround(code: Code, index: number, fn: FunctionCode | undefined): number | undefined {
-  for (let block = code.at(index).parent; block > (fn?.body ?? -1); block = code.at(block).parent)
-    if (code.is(block - 1, 'try') && code.is(code.after(block), 'catch')) return block
-  return undefined
-}

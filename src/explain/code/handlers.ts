@@ -3,6 +3,7 @@
 import type { ErrorContext } from '../rule.ts'
 import type { Binding } from './bindings.ts'
 import { callAfter, chainEndingAt, type Expression } from './expressions.ts'
+import type { FunctionCode } from './functions.ts'
 import { type CallbackUse, callbackUse, functionAround } from './functions.ts'
 import { findAtPosition, type Site, throwSite } from './site.ts'
 import type { Code } from './tokens.ts'
@@ -57,3 +58,9 @@ export function conditionAround({ code, index }: Site): number | undefined {
     })
   return keyword === undefined ? undefined : code.at(keyword).line
 }
+
+/** The block of the `try` with a `catch` that holds a token, within the function `fn` or else the file. */
+export const tryAround = (code: Code, index: number, fn: FunctionCode | undefined): number | undefined =>
+  bracketsAround(code, index, fn?.body).find(
+    (block) => code.is(block - 1, 'try') && code.is(code.after(block), 'catch'),
+  )

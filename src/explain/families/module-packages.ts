@@ -130,16 +130,14 @@ export function missingSubpath(
       )
 }
 
-/** The folders from the importer's up to the project's root. */
-const foldersAbove = (disk: Disk, importer: string): string[] =>
-  disk.ancestors(disk.path.dirname(importer)).filter((folder) => disk.contains(folder))
-
 export const configsAbove = (disk: Disk, importer: string): string[] =>
-  foldersAbove(disk, importer).flatMap((folder) =>
-    disk
-      .names(folder)
-      .flatMap((name) => (/^[jt]sconfig(?:\..+)?\.json$/.test(name) ? disk.path.join(folder, name) : [])),
-  )
+  disk
+    .foldersAbove(importer)
+    .flatMap((folder) =>
+      disk
+        .names(folder)
+        .flatMap((name) => (/^[jt]sconfig(?:\..+)?\.json$/.test(name) ? disk.path.join(folder, name) : [])),
+    )
 
 const fileIn = (disk: Disk, folder: string, rest: string): string | undefined =>
   resolveFile(disk.path.join(folder, 'package.json'), `./${rest}`)
@@ -183,7 +181,7 @@ function ownFile(disk: Disk, specifier: string, importer: string, orPackage: str
   const setter = nodePathScript(disk)
   const folders = [
     ...(setter?.folders ?? []),
-    ...foldersAbove(disk, importer),
+    ...disk.foldersAbove(importer),
     disk.path.join(disk.root, 'src'),
     ...bases,
   ]

@@ -19,7 +19,8 @@ export const sqlTables = [
     ambiguousColumn,
   ),
   rule(/(?:missing|invalid reference to) FROM-clause entry for table "([\w>-]+)"/, async (context, table) => {
-    const written = unquotedSpelling(await statementOf(context), table)
+    const statement = await statementOf(context)
+    const written = unquotedSpelling(statement, table)
     if (written)
       return advice(`${quote(written)} needs double quotes`, `${FOLDS_CASE} Write ${quote(`"${written}"`)}.`)
     if (context.message.includes('invalid reference'))
@@ -28,7 +29,7 @@ export const sqlTables = [
         'Once a table has an alias, use only that. A join sees only the tables before it.',
       )
     const subquery =
-      passedThrough(context, 'sequelize') && /\bFROM \(SELECT\b/.test(await statementOf(context))
+      passedThrough(context, 'sequelize') && /\bFROM \(SELECT\b/.test(statement)
         ? ' With `limit` and `include`, Sequelize moves the join out of reach: set `subQuery: false`.'
         : ''
     return advice(
@@ -88,16 +89,14 @@ async function dropsBuilder(context: ErrorContext, file: string, table: string):
 async function missingTable(context: ErrorContext, table: string) {
   const { root } = context.report
   const title = `The database has no table ${quote(table)}`
-  const written = context.message.includes('relation "')
-    ? unquotedSpelling(await statementOf(context), table)
-    : undefined
+  const statement = await statementOf(context)
+  const written = context.message.includes('relation "') ? unquotedSpelling(statement, table) : undefined
   const tables = createdTables(context)
   const created = tables.find(
     ({ name, isQuoted }) =>
       (isQuoted ? name : name.toLowerCase()) === table ||
       (name === table && !context.message.includes('relation "')),
   )
-  const statement = await statementOf(context)
   const [, own] = /^\s*(?:create|alter) table "(?!public")(\w+)"\./i.exec(statement) ?? []
   if (own && statement.includes(`references "${table}"`))
     return advice(

@@ -148,8 +148,9 @@ function undeclaredFix(site: Site, name: string): string | undefined {
   const longer = near && visible.find((binding) => binding.name !== near && binding.name.endsWith(near))
   if (longer) return `The nearest names are ${quote(longer.name)} and ${quote(near)}.`
   if (near) return `There is ${quote(near)}. Check the spelling.`
+  const packages = declaredPackages(context, file)
   const packageNamed = [name, name.toLowerCase(), name.replace(/(?<=[a-z])[A-Z]/g, '-$&').toLowerCase()].find(
-    (each) => declaredPackages(context, file).includes(each),
+    (each) => packages.includes(each),
   )
   if (packageNamed) {
     const path = propertyInFile(site, name)

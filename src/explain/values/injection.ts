@@ -1,6 +1,8 @@
 // Values that a framework should have injected: Fastify's decorators and Nest's constructor parameters.
+
 import type { Solution } from '../../report/types.ts'
 import type { Expression } from '../code/expressions.ts'
+import { bracketsAround } from '../code/handlers.ts'
 import { placeOf, type Site } from '../code/site.ts'
 import { findCalls } from '../project.ts'
 import { advice, quote } from '../rule.ts'
@@ -70,12 +72,11 @@ export async function missingInjection(
     site.context.node.frames.some((frame) => frame.package?.name === '@nestjs/core') ||
     code.tokens.some((token) => token.text.includes('@nestjs/'))
   if (parameter === undefined || !isNest) return undefined
-  for (let around = code.at(owner.first).parent; around >= 0; around = code.at(around).parent)
-    if (code.is(around, '(') && code.is(around - 2, '@'))
-      return advice(
-        "In a decorator's argument, `this` is not the instance",
-        'Use the dependency inside the method, or in a provider or an interceptor that Nest makes.',
-      )
+  if (bracketsAround(code, owner.first).some((at) => code.is(at, '(') && code.is(at - 2, '@')))
+    return advice(
+      "In a decorator's argument, `this` is not the instance",
+      'Use the dependency inside the method, or in a provider or an interceptor that Nest makes.',
+    )
   const [keyword = 0] = code.where((at) => code.is(at, 'class'), 0, parameter).slice(-1)
   const className = code.at(keyword + 1).text
   const [made] = (await findCalls(site.context, className)).filter(

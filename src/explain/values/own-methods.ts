@@ -15,7 +15,7 @@ import { loadedExports } from '../packages.ts'
 import { findInProject } from '../project.ts'
 import { quote, quoteAll } from '../rule.ts'
 import { capturedValue, ownNames } from './lookup.ts'
-import { namesOf } from './shapes.ts'
+import { exportAt, namesOf } from './shapes.ts'
 
 const MAX_BASES = 4
 
@@ -68,7 +68,7 @@ function isImportedClass({ code, file }: Site, owner: Expression, name: string):
   const loaded = specifier
     ? (builtinModule(specifier) ?? loadedExports(file, specifier))
     : isGlobal && dataField(globalThis, owner.text)
-  const value = path.filter((step) => step !== 'default').reduce<unknown>(dataField, loaded)
+  const value = exportAt(loaded, path)
   const prototype = typeof value === 'function' && dataField(value, 'prototype')
   return isObject(prototype) && !!namesOn(prototype)?.includes(name)
 }

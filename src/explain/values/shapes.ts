@@ -33,7 +33,7 @@ export async function namesOf(site: Site, expression: Expression): Promise<strin
     (imported.path.length > 0 || expression.kind === 'call') &&
     !resolveFile(site.file, imported.specifier)
   const nested =
-    isInPackage && objectNames(valueAt(loadedExports(site.file, imported.specifier), imported.path))
+    isInPackage && objectNames(exportAt(loadedExports(site.file, imported.specifier), imported.path))
   if (nested) return nested
   if (captured && captured.type !== 'opaque') return undefined
   if (!imported)
@@ -117,12 +117,13 @@ export function sourceValue(code: Code, expression: Expression, steps = MAX_STEP
 export function builtInValue(site: Pick<Site, 'code'>, expression: Expression): unknown {
   const { kind, owner, name = '' } = expression
   const imported = importOf(site.code, expression)
-  if (imported) return valueAt(builtinModule(imported.specifier), imported.path)
+  if (imported) return exportAt(builtinModule(imported.specifier), imported.path)
   if (kind === 'member' && owner) return dataField(builtInValue(site, owner), name)
   return kind === 'variable' && !declarationOf(site.code, expression) ? globalValue(name) : undefined
 }
 
-const valueAt = (module: unknown, path: string[]): unknown =>
+/** The value that an import's path leads to, in a module that is loaded. */
+export const exportAt = (module: unknown, path: string[]): unknown =>
   path.filter((name) => name !== 'default').reduce(dataField, module)
 
 /** Node defines `process` and a few more through getters of its own. */
